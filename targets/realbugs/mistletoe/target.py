@@ -1,0 +1,5 @@
+import mistletoe
+
+
+def run(text: str) -> str:
+    return mistletoe.markdown(text)

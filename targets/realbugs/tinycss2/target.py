@@ -1,0 +1,18 @@
+import tinycss2
+
+
+def flatten(nodes: list) -> list[tuple[str, object, str]]:
+    tokens = []
+    for node in nodes:
+        if node.type == "error":
+            raise ValueError(node.message)
+        if node.type != "whitespace":
+            tokens.append((node.type, getattr(node, "value", None), getattr(node, "unit", "")))
+            tokens += flatten(getattr(node, "content", None) or getattr(node, "arguments", []))
+    return tokens
+
+
+def run(text: str) -> list[tuple[str, object, str]]:
+    nodes = tinycss2.parse_component_value_list(text, skip_comments=True)
+    flatten(nodes)  # rejects malformed input
+    return flatten(tinycss2.parse_component_value_list(tinycss2.serialize(nodes), skip_comments=True))
