@@ -1,0 +1,35 @@
+"""The kind of an outcome, coarse enough that a new one is worth keeping an input for."""
+
+from __future__ import annotations
+
+import re
+from itertools import islice
+from typing import Any
+
+from .outcomes import RETURNED, Outcome
+
+_VARYING = re.compile(r"""\d+|'.*'|".*"|(?<=: ).*|[^ -~]+""", re.DOTALL)
+_CONTAINERS = (list, tuple, dict)
+
+
+def kind_of(outcome: Outcome) -> Any:
+    if outcome.status != RETURNED:
+        message = outcome.value if outcome.frames else outcome.value.rpartition(": ")[2]
+        if len(outcome.frames) > 1:  # raised by Python code, whose place says more than its words
+            return outcome.error, outcome.frames[-1][1], outcome.frames[-2][1]
+        return outcome.error, _VARYING.sub("", message)[:40]
+    value = outcome.value
+    if type(value) in _CONTAINERS:
+        members = islice(value.values() if type(value) is dict else value, 8)
+        return type(value).__name__, max(map(_kind, members), default=None), min(len(value), 3)
+    return _kind(value)
+
+
+def _kind(value: Any) -> tuple[str, int]:
+    kind = type(value)
+    if kind is str or kind is bytes:
+        return "text", min(len(value).bit_length(), 5)
+    if kind is int:
+        size = min(value.bit_length(), 3) + min(value.bit_length() // 16, 5)
+        return "int", -size if value < 0 else size
+    return kind.__name__, int(kind is bool and value)
