@@ -1,0 +1,1 @@
+"""Where candidates come from: mutation, dictionaries, typed values, and walks over a model."""

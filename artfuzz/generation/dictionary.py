@@ -1,0 +1,93 @@
+"""The words that the target's code and the user's dictionaries suggest."""
+
+import random
+import re
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+from artfuzz.generation.regexes import sample_regex
+from artfuzz.tokens.text import Words
+
+_SURROGATES = re.compile("[\ud800-\udfff]")
+_SAMPLES = 12
+
+
+class Dictionary:
+    """Words come in groups, one for each function, table or pattern; a draw picks a group first.
+
+    For bytes, a word is a str with one character for each byte, so that one mutator serves both.
+    """
+
+    def __init__(self, rng: random.Random, binary: bool, surrogates: bool = False) -> None:
+        self.rng = rng
+        self.binary = binary
+        self.surrogates = surrogates
+        self.groups: list[list[str]] = []
+        self.reached: list[list[str]] = []  # groups of code that has run
+        self.given: list[list[str]] = []
+        self.numbers: list[float] = []
+        self.words = Words()
+        self._converted: dict[tuple[Any, ...], list[str]] = {}
+        self._reached: set[int] = set()
+
+    def native(self, literal: str | bytes) -> str:
+        if isinstance(literal, bytes):
+            try:
+                return literal.decode("latin-1" if self.binary else "utf-8")
+            except UnicodeDecodeError:
+                return literal.decode("latin-1")
+        if literal.isascii():
+            return literal
+        literal = literal if self.surrogates else _SURROGATES.sub("\ufffd", literal)
+        return literal.encode("utf-8", "surrogatepass").decode("latin-1") if self.binary else literal
+
+    def add(self, groups: Iterable[Sequence[Any]]) -> list[list[str]]:
+        """Take in literals as the worker reports them, and return them as groups of words."""
+        known = len(self.groups)
+        converted = [self._convert(tuple(group)) for group in groups]
+        if len(self.groups) > known:
+            self.words.learn(word for group in self.groups[known:] for word in group)
+        return [group for group in converted if group]
+
+    def add_given(self, entries: Sequence[bytes]) -> None:
+        self.given += self.add([entries])
+
+    def add_reached(self, groups: Iterable[Sequence[Any]]) -> list[list[str]]:
+        converted = self.add(groups)
+        for group in converted:
+            if id(group) not in self._reached:
+                self._reached.add(id(group))
+                # A large table gets more draws than a single word, though not in proportion.
+                self.reached += [group] * min(8, round(len(group) ** 0.4))
+        return converted
+
+    def _convert(self, literals: tuple[Any, ...]) -> list[str]:
+        if literals not in self._converted:
+            words: list[str] = []
+            for literal in literals:
+                if isinstance(literal, tuple):
+                    samples = sample_regex(literal[1], literal[2], self.rng, _SAMPLES)
+                    words += map(self.native, samples or [literal[1][:40]])
+                elif isinstance(literal, str | bytes):
+                    words.append(self.native(literal))
+                elif literal not in self.numbers and len(self.numbers) < 500:
+                    self.numbers.append(literal)
+            self._converted[literals] = words = list(dict.fromkeys(words))
+            if words:
+                self.groups.append(words)
+        return self._converted[literals]
+
+    def draw(self, nearby: Sequence[Sequence[list[str]]]) -> list[str]:
+        """One word for each item of `nearby`, the groups closest to where that word will go."""
+        chance = self.rng.random
+        everywhere = self.groups or [["a"]]
+        reached = self.reached or everywhere
+        words = []
+        for near in nearby:
+            roll = chance()
+            groups = near if near and roll < 0.25 else reached if roll < 0.75 else everywhere
+            if self.given and chance() < 0.5:
+                groups = self.given
+            group = groups[int(chance() * len(groups))]
+            words.append(group[int(chance() * len(group))])
+        return words
