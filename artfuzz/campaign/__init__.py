@@ -1,0 +1,1 @@
+"""One engine: settings in, events out. It prints nothing."""

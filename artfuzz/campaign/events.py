@@ -1,0 +1,43 @@
+"""What a campaign tells whoever drives it."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from artfuzz.findings.finding import Finding
+from artfuzz.worker.protocol import Input
+
+
+@dataclass(frozen=True)
+class Started:
+    summary: str
+
+
+@dataclass(frozen=True)
+class Notice:
+    text: str
+
+
+@dataclass(frozen=True)
+class Executed:
+    """A batch has run. It is empty when nothing has finished for a while."""
+
+    inputs: list[Input]
+    verdicts: list[int]
+    first_execution: int
+    features: list[tuple[int, Any]]  # each new branch or edge, after the execution that reached it
+
+
+@dataclass(frozen=True)
+class Shrinking:
+    finding: Finding
+
+
+@dataclass(frozen=True)
+class Found:
+    """A finding is confirmed, shrunk and stored. An old one is still failing, or else `fixed`."""
+
+    finding: Finding
+    old: bool = False
+
+
+Event = Started | Notice | Executed | Shrinking | Found

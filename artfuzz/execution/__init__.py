@@ -1,0 +1,1 @@
+"""Starting, limiting and restarting the processes that run the target."""

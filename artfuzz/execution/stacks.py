@@ -1,0 +1,73 @@
+"""Name a hang, a memory hog or a crash by the stacks that its worker logged."""
+
+import os
+import re
+import signal
+
+from artfuzz.worker.outcomes import in_stdlib, place, targets_part
+from artfuzz.worker.programs import sanitizer_summary, signal_name
+from artfuzz.worker.protocol import SIDES, Failure, Frame
+
+_FRAME = re.compile(r'^  File "(.*)", line (\d+) in (.*)$', re.MULTILINE)
+
+
+def stacks_in(log: str) -> list[list[Frame]]:
+    """Each outermost call first."""
+    dumps = log.split("(most recent call first):")[1:]
+    stacks = [[(file, int(line), name) for file, line, name in _FRAME.findall(dump)][::-1] for dump in dumps]
+    return [stack for stack in map(targets_part, stacks) if stack]
+
+
+def function_of(frame: Frame) -> str:
+    return f"{frame[2]} ({os.path.basename(frame[0])})"
+
+
+def stall_family(frame: Frame | None) -> str:
+    return f"stuck in {function_of(frame)}" if frame else "no answer"
+
+
+def stuck_frames(stacks: list[list[Frame]]) -> list[Frame]:
+    """The calls that never return: those in every sample. The innermost holds the loop."""
+    if not stacks:
+        return []
+    always = set.intersection(*({function_of(frame) for frame in stack} for stack in stacks))
+    first_calls: dict[str, Frame] = {}
+    for frame in stacks[-1]:
+        if function_of(frame) in always:
+            first_calls.setdefault(function_of(frame), frame)
+    frames = list(first_calls.values())
+    while (
+        len(frames) > 1
+        and in_stdlib(frames[-1][0])
+        and os.path.basename(os.path.dirname(frames[-1][0])) == "re"
+    ):
+        frames.pop()  # a slow pattern belongs to whoever uses it
+    return frames
+
+
+def stall_failure(kind: str, side: int, log: str, words: str) -> Failure:
+    frames = stuck_frames(stacks_in(log))
+    return _failure(kind, side, stall_family(frames[-1] if frames else None), frames, words)
+
+
+def death_failure(status: int, side: int, log: str) -> Failure:
+    frames = (stacks_in(log) or [[]])[-1]
+    cause = signal_name(-status) if status < 0 else "exit"
+    family = sanitizer_summary(log) or (f"{cause} at {place(frames[-1])}" if frames else cause)
+    words = f"died of {cause}" if status < 0 else f"ended the process with status {status}"
+    if status == -signal.SIGPROF:
+        return _failure("timeout", side, stall_family(None), frames, "passed its limit of processor time")
+    return _failure("crash", side, family, frames[-40:], words)
+
+
+def _failure(kind: str, side: int, family: str, frames: list[Frame], words: str) -> Failure:
+    at_fault = SIDES[side]
+    return {
+        "kind": kind,
+        "side": at_fault,
+        "signatures": [(family, "")],
+        "differences": [f"the check {words}" if at_fault == "check" else ""],
+        "target": words if at_fault == "target" else "finished",
+        "oracle": words if at_fault == "oracle" else None,
+        "frames": frames,
+    }

@@ -1,0 +1,1 @@
+"""Findings: their identity, confirmation, shrinking, storage and replay."""

@@ -1,0 +1,130 @@
+"""The output folder. Every file in it is whole or absent, whenever the run is cut off."""
+
+import fcntl
+import os
+import shutil
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from dataclasses import fields
+from pathlib import Path
+from typing import Any
+
+from artfuzz.errors import UsageError
+from artfuzz.files import read_bytes, read_document, sha1, write_document, write_whole, writing
+from artfuzz.findings.finding import Finding
+from artfuzz.worker.protocol import Code, Input, Recipe, as_bytes
+
+
+@contextmanager
+def locked(folder: Path) -> Iterator[None]:
+    """The kernel drops the lock with its process, so even kill -9 leaves nothing to clean up."""
+    with writing(folder):
+        folder.mkdir(parents=True, exist_ok=True)
+        file = (folder / ".lock").open("ab")
+    with file:
+        try:
+            fcntl.lockf(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
+        except OSError:
+            raise UsageError(
+                f"Another run is using {folder}. Wait for it, choose another --out, or use --jobs in one run."
+            ) from None
+        yield
+
+
+def spec_of(code: Code | None) -> str | None:
+    """How a later process can name this code. One with <lambda> or <locals> in it cannot be loaded."""
+    if code is None or isinstance(code, str):
+        return code
+    file = getattr(getattr(code, "__code__", None), "co_filename", "")
+    module = getattr(code, "__module__", None) or "<unknown>"
+    return f"{file if os.path.isfile(file) else module}:{getattr(code, '__qualname__', '<unnamed>')}"
+
+
+def recipe_record(recipe: Recipe) -> dict[str, Any]:
+    return {
+        **vars(recipe),
+        **{side: spec_of(getattr(recipe, side)) for side in ("target", "oracle", "check")},
+    }
+
+
+def read_finding(folder: Path) -> tuple[Finding, Recipe, str]:
+    """The finding, its inputs still as bytes; its recipe; and its kind of input."""
+    record = read_document(folder / "finding.json")
+    try:
+        finding = Finding.from_dict(
+            record, read_bytes(folder / "input"), read_bytes(folder / "original"), folder
+        )
+        stored = {
+            each.name: record["recipe"][each.name] for each in fields(Recipe) if each.name in record["recipe"]
+        }
+        stored.update(allow=tuple(stored["allow"]), exclude=tuple(stored["exclude"]))
+        # A project that was moved or cloned takes its findings along.
+        nearby = (folder.resolve() / record["project"]).resolve() if record["project"] else None
+        if (
+            nearby
+            and nearby.is_dir()
+            and (_holds_target(nearby, stored["target"]) or not os.path.isdir(stored["cwd"]))
+        ):
+            stored["cwd"] = str(nearby)
+        return finding, Recipe(**stored), record["input_kind"]
+    except (KeyError, TypeError, ValueError) as error:
+        raise UsageError(
+            f"{folder / 'finding.json'} is damaged ({error!r}). Restore or remove its folder."
+        ) from None
+
+
+def _holds_target(folder: Path, spec: str) -> bool:
+    file = spec.rpartition(":")[0]
+    return not os.path.isabs(file) and (folder / file).is_file()
+
+
+def finding_folders(out: Path) -> list[Path]:
+    return sorted(path.parent for path in out.glob("findings/[!.]*/finding.json"))
+
+
+class Store:
+    def __init__(self, out: Path, recipe: Recipe, input_kind: str) -> None:
+        self.out = out
+        self.recipe = recipe
+        self.input_kind = input_kind
+        with writing(out):
+            for name in ("corpus", "findings"):
+                (out / name).mkdir(exist_ok=True)
+
+    def corpus(self) -> list[bytes]:
+        return [read_bytes(path) for path in sorted(self.out.glob("corpus/[!.]*")) if path.is_file()]
+
+    def keep(self, value: Input) -> None:
+        # Drafted outside the corpus folder, since other fuzzers read every file in it.
+        data, draft = as_bytes(value), os.path.join(self.out, ".draft")
+        with writing(self.out / "corpus"):
+            with open(draft, "wb", buffering=1 << 12) as file:
+                file.write(data)
+            os.replace(draft, os.path.join(self.out, "corpus", sha1(data)))
+
+    def discard(self, value: Input) -> None:
+        with suppress(OSError):
+            (self.out / "corpus" / sha1(as_bytes(value))).unlink()
+
+    def save(self, finding: Finding) -> None:
+        """A new finding appears with all its files at once."""
+        folder = finding.folder or self.out / "findings" / finding.id
+        draft = folder if finding.folder else self.out / ".finding"
+        recipe = self.recipe
+        inside = folder.resolve().is_relative_to(recipe.cwd)
+        record = finding.to_dict() | {
+            "input": "input",
+            "original": "original",
+            "input_kind": self.input_kind,
+            "recipe": recipe_record(recipe),
+            "project": os.path.relpath(recipe.cwd, folder.resolve()) if inside else None,
+        }
+        if draft != folder:
+            shutil.rmtree(draft, ignore_errors=True)
+            write_whole(draft / "original", as_bytes(finding.original_value))
+        write_whole(draft / "input", as_bytes(finding.value))
+        write_document(draft / "finding.json", record)
+        if draft != folder:
+            with writing(folder):
+                draft.rename(folder)
+        finding.folder = folder
