@@ -61,9 +61,7 @@ def read_document(path: Path) -> dict[str, Any]:
     if not isinstance(document, dict) or "format" not in document:
         raise UsageError(f"{path} was not written by artfuzz: it has no format field.")
     if document["format"] != FORMAT:
-        raise UsageError(
-            f"{path} has format {document['format']}, and this artfuzz reads {FORMAT}. Upgrade it."
-        )
+        raise UsageError(f"{path} has format {document['format']}, and this artfuzz reads {FORMAT}. Upgrade it.")
     return document
 
 
@@ -72,9 +70,7 @@ def writing(path: Path) -> Iterator[None]:
     try:
         yield
     except OSError as error:
-        raise UsageError(
-            f"Cannot write {path}: {error.strerror}. Make room or choose another place."
-        ) from None
+        raise UsageError(f"Cannot write {path}: {error.strerror}. Make room or choose another place.") from None
 
 
 def write_whole(path: Path, data: bytes) -> None:

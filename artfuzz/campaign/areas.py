@@ -5,9 +5,7 @@ from collections.abc import Iterable
 
 def area(first_executions: Iterable[int], horizon: int) -> float:
     """The mean height, over executions 1 to `horizon`, of a curve that steps up at each of these."""
-    return sum(horizon - execution + 1 for execution in first_executions if execution <= horizon) / max(
-        1, horizon
-    )
+    return sum(horizon - execution + 1 for execution in first_executions if execution <= horizon) / max(1, horizon)
 
 
 def early(horizon: int) -> int:

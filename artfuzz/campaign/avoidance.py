@@ -46,11 +46,7 @@ class Avoidance:
 
     def allowed(self, inputs: Sequence[Any], seconds: float, executions: int) -> Sequence[int]:
         """The indices of the inputs to run; at least one, so that the run moves on."""
-        over = (
-            self.lost_seconds > SHARE * seconds
-            if self.timed
-            else self._losses * _NOMINAL_EXECUTIONS > executions
-        )
+        over = self.lost_seconds > SHARE * seconds if self.timed else self._losses * _NOMINAL_EXECUTIONS > executions
         if not over:
             return range(len(inputs))
         indices = [index for index, value in enumerate(inputs) if not self._suspects(value)]

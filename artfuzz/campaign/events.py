@@ -1,7 +1,7 @@
 """What a campaign tells whoever drives it."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
 
 from artfuzz.findings.finding import Finding
 from artfuzz.worker.protocol import Input
@@ -24,7 +24,8 @@ class Executed:
     inputs: list[Input]
     verdicts: list[int]
     first_execution: int
-    features: list[tuple[int, Any]]  # each new branch or edge, after the execution that reached it
+    features: Sequence[tuple[int, int]] = ()  # each new branch or edge, after the execution that reached it
+    fatal: Sequence[int] = ()  # the indices of the inputs that hung or crashed
 
 
 @dataclass(frozen=True)

@@ -4,7 +4,7 @@ import math
 import os
 import time
 from collections import deque
-from collections.abc import Iterator
+from collections.abc import Generator, Iterator
 from contextlib import ExitStack, suppress
 
 from artfuzz.campaign.avoidance import Avoidance
@@ -24,9 +24,7 @@ _SLICE_SECONDS = 0.15  # a worker reports at least this often
 
 
 def open_host(settings: Settings) -> Host:
-    return Host(
-        settings.recipe(), coverage="feedback" * settings.uses("branches"), literals=settings.uses("literals")
-    )
+    return Host(settings.recipe(), coverage="feedback" * settings.uses("branches"), literals=settings.uses("literals"))
 
 
 def new_seed() -> int:
@@ -52,9 +50,7 @@ class Campaign:
         self.space = space_for(host.description, settings.target, settings.uses("text-edits"))
         self.material = material or read_material(settings, self.space)
         longest = max(map(self.space.length, self.material.seeds), default=0)
-        self.search = Search(
-            settings, self.space, self.seed, settings.max_len or max(self.space.max_len, longest)
-        )
+        self.search = Search(settings, self.space, self.seed, settings.max_len or max(self.space.max_len, longest))
         self.search.dictionary.add(host.description["literals"] if settings.uses("literals") else [])
         self.search.dictionary.add_given(self.material.entries)
         self.search.corpus.seeds.update(self.material.seeds)
@@ -63,6 +59,7 @@ class Campaign:
         self.recorder = Recorder(host, self.space, self.store, triage)
         self.avoidance = Avoidance(self.pace.timed)
         self.resumed: list[Input] = []  # these run first, and do not count as executions
+        self.counts_resumed = True  # whether their q-grams are still to be counted
         self.executions = self.accepted = 0
         self.generation_seconds = self.execution_seconds = 0.0
         self.stopped = False
@@ -82,34 +79,31 @@ class Campaign:
                 if self.space.length(value) <= (self.settings.max_len or math.inf):
                     self.resumed.append(value)
 
-    def events(self) -> Iterator[Event]:
-        yield Started(self._summary())
-        yield from map(Notice, [*self.host.description["notices"], *self.material.notices])
-        if self.store:
-            yield from self._noting_first(self.recorder.retry_stored())
+    def events(self, generate: bool = True) -> Generator[Event, None, None]:
         with ExitStack() as stack:
             feedback = self.settings.uses("feedback")
-            workers = [
-                stack.enter_context(Worker(self.host, feedback=feedback)) for _ in range(self.settings.jobs)
-            ]
+            workers = [stack.enter_context(Worker(self.host, feedback=feedback)) for _ in range(self.settings.jobs)]
             for worker in workers:
                 worker.known_branches = self.search.features
+                worker.run([], seconds=0)  # so that set-up, such as a browser's, is over
+            yield Started(self._summary())
+            yield from map(Notice, [*self.host.description["notices"], *self.material.notices])
+            if self.store:
+                yield from self._noting_first(self.recorder.retry_stored())
             # The seeds go first, so that the corpus cannot take the credit for what they reach.
             for inputs, counted in ((self.material.seeds, True), (self.resumed, False)):
                 self._enqueue(inputs[: self.settings.runs or None] if counted else inputs, counted)
                 yield from self._drive(workers, generate=False, counted=counted)
-            yield from self._drive(workers, generate=True, counted=True)
+            yield from self._drive(workers, generate, counted=True)
 
     def _summary(self) -> str:
         strategy = self.search.strategy + (f" on {self.search.tokens} tokens" if self.search.tokens else "")
         budgets = [f"{self.settings.runs:,} runs"] if self.settings.runs is not None else []
         budgets += [f"{self.settings.seconds:g} s"] if self.settings.seconds < math.inf else []
-        return f"{self.space.kind} input, {strategy}, seed {self.seed}, for {' or '.join(budgets)}"
+        return f"Input {self.space.kind}, strategy {strategy}, seed {self.seed}, for {' or '.join(budgets)}"
 
     def _enqueue(self, inputs: list[Input], counted: bool) -> None:
-        self._queue += (
-            Batch(inputs[start : start + MAX_SIZE], []) for start in range(0, len(inputs), MAX_SIZE)
-        )
+        self._queue += (Batch(inputs[start : start + MAX_SIZE], []) for start in range(0, len(inputs), MAX_SIZE))
         self._handed_out += len(inputs) * counted
 
     def _drive(self, workers: list[Worker], generate: bool, counted: bool) -> Iterator[Event]:
@@ -119,15 +113,13 @@ class Campaign:
                 batch = None if worker in busy else self._next_batch(generate)
                 if batch:
                     worker.known_stalls = self._known_stalls()
-                    worker.submit(
-                        batch.inputs, seconds=min(_SLICE_SECONDS, self.settings.seconds - self.seconds)
-                    )
+                    worker.submit(batch.inputs, seconds=min(_SLICE_SECONDS, self.settings.seconds - self.seconds))
                     busy[worker] = batch
             if not busy:
                 return
             reports = wait(list(busy), 0.25)
             if not reports:
-                yield Executed([], [], self.executions + 1, [])
+                yield Executed([], [], self.executions + 1)
             for worker, report in reports:
                 yield from self._noting_first(self._absorb(busy.pop(worker), report, counted))
 
@@ -171,31 +163,29 @@ class Campaign:
         kept, features = self.search.learn(batch, report)
         if not batch.steps:
             kept = self._take_given(inputs, report)
+            self.search.count(inputs if counted or self.counts_resumed else [])
         if counted:
             self.executions += done
             self.accepted += report.verdicts.count(ACCEPTED)
+        fatal = []
         for index, failure in report.failures.items():
             known = len(self.recorder.ledger.findings)
             execution = first + index * counted
-            yield from self.recorder.record(
-                failure, inputs[index], execution, now, self.pace.execution_seconds
-            )
+            yield from self.recorder.record(failure, inputs[index], execution, now, self.pace.execution_seconds)
             if self.store and not batch.steps:
                 self.store.discard(inputs[index])
             if failure["kind"] in ("timeout", "memory", "crash"):
+                fatal.append(index)
                 is_known = known == len(self.recorder.ledger.findings)
-                self.avoidance.lost(
-                    inputs[index], report.lost_seconds or self.pace.execution_seconds, is_known
-                )
+                self.avoidance.lost(inputs[index], report.lost_seconds or self.pace.execution_seconds, is_known)
         if self.store and counted:
             for value in kept:
                 self.store.keep(value)
         reached = [(first + index * counted, feature) for index, feature in features if type(feature) is int]
-        yield Executed(inputs if counted else [], report.verdicts if counted else [], first, reached)
+        yield Executed(inputs if counted else [], report.verdicts if counted else [], first, reached, fatal)
 
     def _take_given(self, inputs: list[Input], report: Report) -> list[Input]:
         """Every given input is a parent, unless it kills its worker. Those that pass belong in the corpus."""
-        self.search.count(inputs)
         for value in inputs[: len(inputs) - report.died]:
             self.search.corpus.add(value)
         return [value for value, verdict in zip(inputs, report.verdicts, strict=True) if verdict < FAILED]

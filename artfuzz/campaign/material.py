@@ -24,11 +24,7 @@ def read_material(settings: Settings, space: Space) -> Material:
         try:
             seeds.append(space.load(as_bytes(seed)))
         except ValueError as reason:
-            remedy = (
-                "Pass --input bytes."
-                if space.kind == "str"
-                else "Write it as JSON, like the input of a finding."
-            )
+            remedy = "Pass --input bytes." if space.kind == "str" else "Write it as JSON, like the input of a finding."
             raise UsageError(f"Cannot use the seed {seed[:60]!r}: {reason}. {remedy}") from None
     limit = settings.max_len
     if limit and space.kind in ("str", "bytes") and any(len(seed) > limit for seed in seeds):

@@ -12,7 +12,7 @@ _DOUBT = 4.0  # an option's record outweighs the average only after about this m
 
 class Mix:
     def __init__(self, priors: Sequence[float], adapts: bool) -> None:
-        self.priors = np.array(priors) / sum(priors)
+        self.priors: Array = np.array(priors) / sum(priors)
         self.adapts = adapts
         self._tries = np.zeros(len(priors))
         self._successes = np.zeros(len(priors))
@@ -23,7 +23,8 @@ class Mix:
             return self.priors
         expected = self._tries * self._successes.sum() / max(1.0, self._tries.sum())
         weights: Array = self.priors * np.clip((self._successes + _DOUBT) / (expected + _DOUBT), 0.5, 2)
-        return weights / weights.sum()
+        weights /= weights.sum()
+        return weights
 
     def draw(self, rng: np.random.Generator, count: int) -> Array:
         return np.searchsorted(np.cumsum(self.shares()[:-1]), rng.random(count))

@@ -6,7 +6,7 @@ from artfuzz.spaces.space import Space
 MAX_SIZE = 1024
 BATCH_SECONDS = 0.06
 _MAX_CHARACTERS = 1 << 19  # in the candidates of one batch
-_MAX_CANDIDATES = 1 << 12
+_MAX_CANDIDATES = 1 << 13
 _SELECTION_SHARE = 0.3  # of an execution's cost; selection saves about that share of executions
 
 
@@ -16,9 +16,7 @@ class Pace:
     def __init__(self, settings: Settings, space: Space, strategy: str) -> None:
         self.timed = settings.runs is None
         self._widest = settings.candidates or space.width
-        self._adapts = (
-            self.timed and strategy == "rarity" and not settings.candidates and settings.uses("adaptive-w")
-        )
+        self._adapts = self.timed and strategy == "rarity" and not settings.candidates and settings.uses("adaptive-w")
         self._one_by_one = not space.mutates  # each walk depends on what the last one covered
         self._from_generator = settings.generator is not None
         self.execution_seconds = 0.0

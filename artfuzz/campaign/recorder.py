@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterator
+from contextlib import suppress
 
 from artfuzz.campaign.events import Event, Found, Notice, Shrinking
 from artfuzz.errors import UsageError
@@ -36,11 +37,7 @@ class Recorder:
             try:
                 finding, recipe, kind = read_finding(folder)
                 now = self.host.recipe
-                if (
-                    kind != self.space.kind
-                    or (recipe.oracle and not now.oracle)
-                    or (recipe.check and not now.check)
-                ):
+                if kind != self.space.kind or (recipe.oracle and not now.oracle) or (recipe.check and not now.check):
                     raise ValueError("it was found with another kind of input, an oracle or a check")
                 finding.value = self.space.load(as_bytes(finding.value))
                 finding.original_value = self.space.load(as_bytes(finding.original_value))
@@ -62,9 +59,7 @@ class Recorder:
             if not (was_fixed and finding.fixed):
                 yield Found(finding, old=True)
 
-    def record(
-        self, failure: Failure, value: Input, execution: int, seconds: float, usual: float
-    ) -> Iterator[Event]:
+    def record(self, failure: Failure, value: Input, execution: int, seconds: float, usual: float) -> Iterator[Event]:
         """`usual` is the time that an execution takes."""
         for finding in self.ledger.record(failure, value, execution, seconds):
             finding.shown = self.space.show(value)
@@ -110,7 +105,8 @@ class Recorder:
             from artfuzz.findings.regression import write_regression_test
 
             assert finding.folder is not None
-            write_regression_test(finding, self.host, self.space, finding.folder / "repro.py", optional=True)
+            with suppress(UsageError):  # a local class cannot be imported by a script
+                write_regression_test(finding, self.host, self.space, finding.folder / "repro.py")
         return Found(finding)
 
     def _save(self, finding: Finding) -> None:

@@ -17,12 +17,8 @@ from artfuzz.files import write_document
 from artfuzz.findings.store import locked, spec_of
 from artfuzz.spaces.space import Space
 
-_WANTS_BYTES = re.compile(
-    r"bytes-like|'str' object has no attribute 'decode'|(must be|expected|requires?) (a )?bytes"
-)
-_WANTS_STR = re.compile(
-    r"string pattern on a bytes|'bytes' object has no attribute 'encode'|(must be|expected) str"
-)
+_WANTS_BYTES = re.compile(r"bytes-like|'str' object has no attribute 'decode'|(must be|expected|requires?) (a )?bytes")
+_WANTS_STR = re.compile(r"string pattern on a bytes|'bytes' object has no attribute 'encode'|(must be|expected) str")
 
 
 class Run:
@@ -37,9 +33,7 @@ class Run:
         self.result: Result | None = None
         self._notices: list[str] = []
 
-    def execute(
-        self, listen: Callable[[Event], None] = lambda event: None, drive: Any = Campaign.events
-    ) -> Result:
+    def execute(self, listen: Callable[[Event], None] = lambda event: None, drive: Any = Campaign.events) -> Result:
         started = time.monotonic()
         with open_host(self.settings) as host, locked(self.settings.folder):
             self.campaign = Campaign(self.settings, host, stored=True, started=started)
@@ -78,9 +72,7 @@ class Run:
         kind, share = campaign.space.kind, campaign.accepted / max(1, campaign.executions)
         other = {"str": ("bytes", _WANTS_BYTES), "bytes": ("str", _WANTS_STR)}.get(kind)
         if other and share < 0.1 and other[1].search(outcomes):
-            hints.append(
-                f"The target seems to want {other[0]} but was given {kind}. Pass --input {other[0]}."
-            )
+            hints.append(f"The target seems to want {other[0]} but was given {kind}. Pass --input {other[0]}.")
         elif share < 0.02 and campaign.executions >= 50:
             hints.append(
                 f"The target accepted only {campaign.accepted:,} of {campaign.executions:,} inputs. Give valid "

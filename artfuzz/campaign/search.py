@@ -2,6 +2,7 @@
 
 import os
 import random
+import threading
 from collections.abc import Sequence
 from contextlib import chdir
 from dataclasses import dataclass
@@ -25,6 +26,7 @@ from artfuzz.worker.protocol import Input, LoadError
 EDITS = {0: 0.12, 1: 0.48, 2: 0.25, 4: 0.15}  # how far from its parent a candidate lies, and how often
 LANES = {"words": 0.6, "chars": 0.3, "unselected": 0.1}
 _NOTHING = Step(Parent(""), 0)
+_LOADING = threading.Lock()  # a cluster's tasks are threads, which share a current directory
 _RECENT = 1 << 16
 
 
@@ -38,8 +40,20 @@ class Batch:
         return Batch(self.inputs[count:], self.steps[count:], self.lane)
 
 
+def load_generator(settings: Settings) -> Any:
+    """It runs in the engine, since most of what it makes is never executed."""
+    assert settings.generator is not None
+    try:
+        with _LOADING, chdir(settings.cwd):
+            return load(settings.generator)
+    except LoadError as error:
+        raise UsageError(str(error)) from None
+
+
 class Search:
     def __init__(self, settings: Settings, space: Space, seed: int, max_len: int) -> None:
+        # Once glibc has seen a block this large freed, it stops returning our temporaries to the kernel.
+        np.empty(24 << 20, np.uint8)
         rng = random.Random(seed)
         self.rng = np.random.default_rng(seed)
         self.dictionary = Dictionary(rng, space.kind == "bytes", settings.surrogates)
@@ -48,6 +62,7 @@ class Search:
         self.mutates = space.mutates and settings.generator is None
         self.strategy = settings.strategy or ("rarity" if space.mutates else "entropy")
         self._uses_literals = settings.uses("literals")
+        self._uses_branches = settings.uses("branches")  # a comparison measures them even when it does not
         self._empty = {"str": "", "bytes": b""}.get(space.kind)
         self._source = self._make_source(settings, space, rng, max_len)
         self.tokens, self.lanes = self._make_lanes(settings, space)
@@ -62,20 +77,14 @@ class Search:
             raise UsageError(
                 "--generator makes str or bytes, which this target does not take. Annotate ranges instead."
             )
-        try:
-            with chdir(settings.cwd or os.getcwd()):
-                return CustomSource(load(settings.generator), rng, space.kind, settings.max_len)
-        except LoadError as error:
-            raise UsageError(str(error)) from None
+        return CustomSource(load_generator(settings), rng, space.kind, settings.max_len)
 
     def _make_lanes(self, settings: Settings, space: Space) -> tuple[str, dict[str, Strategy]]:
         """A lane is a strategy with its own tokenizer and counts. A batch is chosen in one and counted in all."""
         tokenizers = space.tokenizers(self.dictionary)
         name = settings.tokens or ("mix" if self.strategy == "rarity" else next(iter(tokenizers)))
         if name != "mix" and name not in tokenizers:
-            raise UsageError(
-                f"--tokens {name} does not suit {space.kind}. Choose from mix, {', '.join(tokenizers)}."
-            )
+            raise UsageError(f"--tokens {name} does not suit {space.kind}. Choose from mix, {', '.join(tokenizers)}.")
         if self.strategy in ("random", "shortest"):
             return "", {self.strategy: Strategy() if self.strategy == "random" else Shortest(space.length)}
         if name == "mix" and not settings.uses("mix"):
@@ -96,9 +105,7 @@ class Search:
         width = width if select and type(strategy) is not Strategy else 1
         steps = self._steps(size)
         candidates = self._source.candidates(steps, width)
-        inputs = (
-            [candidates[index] for index in strategy.choose(candidates, width)] if width > 1 else candidates
-        )
+        inputs = [candidates[index] for index in strategy.choose(candidates, width)] if width > 1 else candidates
         batch = Batch(inputs, steps, lane)
         if self.mutates:
             batch = self._without_repeats(batch)
@@ -138,10 +145,12 @@ class Search:
             rewarded.add(index)
             groups = [group for entry, each in literals.items() if entry in new for group in each]
             nearby = self.dictionary.add_reached(groups) if self._uses_literals else []
-            inherited = batch.steps[index].parent.literals if batch.steps and batch.steps[index].edits else ()
-            if index not in report.failures:
-                self.corpus.add(batch.inputs[index], (nearby or inherited))
-                kept.append(batch.inputs[index])
+            if index not in report.failures and (self._uses_branches or any(type(each) is not int for each in new)):
+                value: Any = batch.inputs[index]
+                parent = batch.steps[index].parent if batch.steps and batch.steps[index].edits else None
+                focus = len(os.path.commonprefix([value, parent.value])) if parent else -1
+                self.corpus.add(value, nearby or (parent.literals if parent else ()), focus)
+                kept.append(value)
         if batch.steps and self.mutates:
             options = [list(EDITS).index(step.edits) for step in batch.steps[: len(report.verdicts)]]
             self._edit_mix.record(options, [options[index] for index in rewarded])
@@ -150,6 +159,4 @@ class Search:
 
 
 def only(batch: Batch, indices: Sequence[int]) -> Batch:
-    return Batch(
-        [batch.inputs[index] for index in indices], [batch.steps[index] for index in indices], batch.lane
-    )
+    return Batch([batch.inputs[index] for index in indices], [batch.steps[index] for index in indices], batch.lane)

@@ -5,11 +5,12 @@ import math
 import os
 import re
 from collections.abc import Callable
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, field, fields
 from pathlib import Path
 from typing import Any
 
 from artfuzz.errors import UsageError
+from artfuzz.execution.host import python_path
 from artfuzz.findings.store import spec_of
 from artfuzz.selection.names import STRATEGIES, TOKENS
 from artfuzz.worker.protocol import Code, Recipe
@@ -52,7 +53,10 @@ class Settings:
     oracle_python: str | None = None
     cluster: str | None = None
     out: Path | None = None
-    cwd: str = ""  # where the paths in specs start
+    # Not options: where the paths in specs start, and where imports are looked for.
+    cwd: str = field(default_factory=os.getcwd)
+    pythonpath: str = field(default_factory=python_path)
+    fdp: Any = None  # how a harness is handed text, when making seeds for it
 
     def uses(self, feature: str) -> bool:
         return feature not in self.without and not (feature == "branches" and "feedback" in self.without)
@@ -70,13 +74,7 @@ class Settings:
 
     def recipe(self) -> Recipe:
         shared = {each.name: getattr(self, each.name) for each in fields(Recipe) if hasattr(self, each.name)}
-        entries = filter(None, os.environ.get("PYTHONPATH", "").split(os.pathsep))
-        shared.update(cwd=self.cwd or os.getcwd(), pythonpath=os.pathsep.join(map(os.path.abspath, entries)))
-        if (
-            isinstance(self.target, str)
-            and self.target.endswith(".dot")
-            and not self.target.startswith("exec:")
-        ):
+        if isinstance(self.target, str) and self.target.endswith(".dot") and not self.target.startswith("exec:"):
             shared["model"] = self.target
         return Recipe(**shared)
 
@@ -94,9 +92,7 @@ def checked(options: dict[str, Any], extra: dict[str, Callable[[Any], Any]] | No
     for name, value in options.items():
         if name not in readers:
             close = difflib.get_close_matches(name, readers, 1)
-            raise UsageError(
-                f"There is no option {name!r}." + (f" Did you mean {close[0]!r}?" if close else "")
-            )
+            raise UsageError(f"There is no option {name!r}." + (f" Did you mean {close[0]!r}?" if close else ""))
         try:
             if value is not None:
                 values[name] = readers[name](value)
@@ -113,9 +109,7 @@ def _quantity(value: Any, units: dict[str, float], examples: str) -> float:
 
 
 def duration(value: Any) -> float:
-    return _quantity(
-        value, {"": 1, "ms": 0.001, "s": 1, "m": 60, "min": 60, "h": 3600, "d": 86400}, "500ms, 30s or 5m"
-    )
+    return _quantity(value, {"": 1, "ms": 0.001, "s": 1, "m": 60, "min": 60, "h": 3600, "d": 86400}, "500ms, 30s or 5m")
 
 
 def _size(value: Any) -> int:
@@ -130,9 +124,7 @@ def _size(value: Any) -> int:
 def integer(least: int, most: int = 1 << 63) -> Callable[[Any], int]:
     def read(value: Any) -> int:
         if not re.fullmatch(r"\d[\d_]*", str(value)) or not least <= int(value) <= most:
-            raise ValueError(
-                f"give a whole number from {least}" + (f" to {most}" if most < 1 << 63 else " up")
-            )
+            raise ValueError(f"give a whole number from {least}" + (f" to {most}" if most < 1 << 63 else " up"))
         return int(value)
 
     return read
@@ -144,7 +136,7 @@ def fraction(value: Any) -> float:
     return float(value)
 
 
-def _one_of(choices: tuple[str, ...]) -> Callable[[Any], str]:
+def one_of(choices: tuple[str, ...]) -> Callable[[Any], str]:
     def read(value: Any) -> str:
         name = getattr(value, "__name__", value)
         if name not in choices:
@@ -167,9 +159,7 @@ def _several(read: Callable[[Any], Any], commas: bool = False) -> Callable[[Any]
     def read_all(value: Any) -> tuple[Any, ...]:
         items = list(value) if isinstance(value, list | tuple | set) else [value]
         if commas:
-            items = [
-                part for item in items for part in (item.split(",") if isinstance(item, str) else [item])
-            ]
+            items = [part for item in items for part in (item.split(",") if isinstance(item, str) else [item])]
         return tuple(map(read, items))
 
     return read_all
@@ -191,18 +181,17 @@ _READERS: dict[str, Callable[[Any], Any]] = {
     **dict.fromkeys(("target", "oracle", "check", "generator"), _code),
     **dict.fromkeys(("ignore_rejected", "surrogates", "first"), _flag),
     **dict.fromkeys(
-        ("model", "python", "oracle_python", "cwd"),
-        lambda value: os.fspath(_typed("a path", str, os.PathLike)(value)),
+        ("model", "python", "oracle_python"), lambda value: os.fspath(_typed("a path", str, os.PathLike)(value))
     ),
     **dict.fromkeys(("seeds", "dict"), _several(_path)),
     **dict.fromkeys(("time", "timeout"), duration),
     "allow": _several(_exception_name, commas=True),
     "exclude": _several(_text, commas=True),
     "examples": _several(_typed("str or bytes", str, bytes)),
-    "without": _several(_one_of(FEATURES), commas=True),
-    "input": _one_of(INPUTS),
-    "strategy": _one_of(STRATEGIES),
-    "tokens": _one_of(TOKENS),
+    "without": _several(one_of(FEATURES), commas=True),
+    "input": one_of(INPUTS),
+    "strategy": one_of(STRATEGIES),
+    "tokens": one_of(TOKENS),
     "tolerance": fraction,
     "q": integer(1, 64),
     "candidates": integer(1, 100_000),

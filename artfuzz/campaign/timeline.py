@@ -31,9 +31,7 @@ class Timeline:
         self._lengths = np.zeros(2)
 
     def add(self, event: Executed, seconds: float) -> None:
-        self.reached.update(
-            {feature: execution for execution, feature in event.features if is_branch(feature)}
-        )
+        self.reached.update({feature: execution for execution, feature in event.features if is_branch(feature)})
         if not event.inputs:
             return
         executions = event.first_execution + len(event.inputs) - 1
@@ -44,9 +42,7 @@ class Timeline:
         sample = event.inputs[:: 1 + len(event.inputs) // _SAMPLE]
         self._lengths += (sum(map(self.space.length, sample)), len(sample))
         length = float(self._lengths[0] / self._lengths[1])
-        self._points[-1].update(
-            executions=executions, seconds=seconds, coverage=len(self.reached), length=length
-        )
+        self._points[-1].update(executions=executions, seconds=seconds, coverage=len(self.reached), length=length)
         self._pending.append((self._points[-1], sample[:: 1 + sum(map(len, sample)) // _SAMPLE_CHARACTERS]))
         if len(self._pending) > 500:
             self.points()

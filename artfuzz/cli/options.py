@@ -53,11 +53,7 @@ _SETTINGS: dict[str, list[tuple[str, Any, str]]] = {
         ("tokens", "NAME", ", ".join(TOKENS)),
         ("q", "N", "the length of a q-gram (default: 2)"),
         ("candidates", "N", "candidates for each execution, W (default: up to 10)"),
-        (
-            "without",
-            ["PART"],
-            "switch off literals, text-edits, feedback, branches, mix, adaptive-w or avoidance",
-        ),
+        ("without", ["PART"], "switch off literals, text-edits, feedback, branches, mix, adaptive-w or avoidance"),
         ("seed", "N", "with --runs and one job, the run repeats exactly"),
     ],
     "budgets and limits": [
@@ -95,15 +91,11 @@ _OWN: dict[str, list[tuple[str, Any, str]]] = {
         ("count", "N", "how many inputs to write"),
         ("out", "DIR", "the corpus folder; the dictionary goes beside it"),
         ("zip", "FILE", "write an OSS-Fuzz seed corpus"),
-        (
-            "encode",
-            "HOW",
-            "raw (default), fdp for FuzzedDataProvider, or fdp-length if the harness draws a length first",
-        ),
+        ("encode", "HOW", "raw (default), or fdp for a harness that uses FuzzedDataProvider"),
     ],
     "select": [
         ("count", "N", "how many inputs to keep (default: all, in order)"),
-        ("out", "DIR", "where to write them"),
+        ("out", "DIR", "where to write them (default: only list their paths)"),
         ("strategy", "NAME", "rarity (default), entropy, gini, compression, distance, shortest or random"),
         ("tokens", "NAME", "chars (default) or words"),
         ("q", "N", "the length of a q-gram (default: 2)"),
@@ -129,9 +121,7 @@ def _add(group: Any, flags: list[tuple[str, Any, str]]) -> None:
         if placeholder is None:
             group.add_argument(f"--{name}", action="store_true", default=None, help=text)
         elif isinstance(placeholder, list):
-            group.add_argument(
-                f"--{name}", action="append", metavar=placeholder[0], help=f"{text}; repeatable"
-            )
+            group.add_argument(f"--{name}", action="append", metavar=placeholder[0], help=f"{text}; repeatable")
         else:
             group.add_argument(f"--{name}", metavar=placeholder, help=text)
 
@@ -142,7 +132,9 @@ def parse(words: list[str]) -> tuple[str, dict[str, Any]]:
         parser = _parser(command, f"artfuzz {command}", COMMANDS[command])
     else:
         listing = "\n".join(f"  {name:<8} {text}" for name, text in COMMANDS.items())
-        about = f"Find, shrink and replay inputs on which code fails or two implementations disagree.\n\ncommands:\n{listing}"
+        about = (
+            f"Find, shrink and replay inputs on which code fails or differs from a reference.\n\ncommands:\n{listing}"
+        )
         parser = _parser("run", "artfuzz", about)
         parser.usage = "artfuzz TARGET [options]\n       artfuzz COMMAND --help"
         parser.add_argument("--version", action="version", version=f"artfuzz {__version__}")
@@ -166,8 +158,5 @@ def _parser(command: str, program: str, description: str) -> _Parser:
     _add(parser, [*_OWN.get(command, []), *_MUTATION * (command in ("compare", "mutants"))])
     _add(parser, [("json", None, "print one JSON document, and nothing else on stdout")])
     for heading, flags in _SETTINGS.items() if takes_target else ():
-        _add(
-            parser.add_argument_group(heading),
-            [flag for flag in flags if flag[0] not in _NOT_FOR.get(command, ())],
-        )
+        _add(parser.add_argument_group(heading), [flag for flag in flags if flag[0] not in _NOT_FOR.get(command, ())])
     return parser

@@ -20,7 +20,7 @@ def execute(options: dict[str, Any], screen: Screen) -> tuple[int, dict[str, Any
     def listen(event: Event) -> None:
         match event:
             case Started(summary):
-                screen.note(f"{summary[0].upper()}{summary[1:]}")
+                screen.note(summary)
             case Notice(text):
                 screen.note(text, "warning")
             case Found(finding, old):
@@ -31,9 +31,7 @@ def execute(options: dict[str, Any], screen: Screen) -> tuple[int, dict[str, Any
             case Executed():
                 screen.status(lambda: _status(run, {}))
 
-    screen.note(
-        f"Fuzzing {settings.target}" + (f" against {settings.oracle}" if settings.oracle else ""), "value"
-    )
+    screen.note(f"Fuzzing {settings.target}" + (f" against {settings.oracle}" if settings.oracle else ""), "value")
     try:
         with suppress(KeyboardInterrupt):
             run.execute(listen, driver_for(settings))

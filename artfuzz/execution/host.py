@@ -7,6 +7,7 @@ import socket
 import subprocess
 import sys
 import tempfile
+import time
 import warnings
 from contextlib import suppress
 from dataclasses import replace
@@ -19,6 +20,11 @@ from artfuzz.worker.protocol import BOOT, LOADING, Channel, Description, Recipe
 LOAD_SECONDS = 120
 DEFAULT_TIMEOUT, DEFAULT_MEMORY = 1.0, 1 << 30
 BROWSER_TIMEOUT, BROWSER_MEMORY = 120.0, 8 << 30
+
+
+def python_path() -> str:
+    entries = filter(None, os.environ.get("PYTHONPATH", "").split(os.pathsep))
+    return os.pathsep.join(map(os.path.abspath, entries))
 
 
 def scratch_file() -> IO[bytes]:
@@ -40,13 +46,11 @@ class Host:
         *,
         coverage: str = "",
         literals: bool = False,
-        sources: dict[str, str] | None = None,
+        sources: dict[tuple[str, str], str] | None = None,
         preload: bool = True,
     ) -> None:
         if LOADING in os.environ:
-            raise UsageError(
-                'This file starts fuzzing on import. Do that under `if __name__ == "__main__":`.'
-            )
+            raise UsageError('This file starts fuzzing on import. Do that under `if __name__ == "__main__":`.')
         self.recipe = replace(
             recipe,
             python=_interpreter(recipe.python, recipe.cwd),
@@ -58,7 +62,9 @@ class Host:
 
             graph = read_graph(Path(recipe.cwd, recipe.model))
         self._options = {"coverage": coverage, "literals": literals, "sources": sources, "graph": graph}
+        began = time.monotonic()
         self.description, has_threads = self._start(preload)
+        self.load_seconds = time.monotonic() - began
         if has_threads and preload and not self._inherits:
             # Threads do not survive a fork, so such a target is imported anew in each worker.
             self.close()
@@ -116,9 +122,7 @@ class Host:
         from artfuzz.worker.host import serve
 
         if self.recipe.python or self.recipe.oracle_python:
-            raise UsageError(
-                "Another interpreter cannot be given a callable. Name the code as 'file.py:function'."
-            )
+            raise UsageError("Another interpreter cannot be given a callable. Name the code as 'file.py:function'.")
         with warnings.catch_warnings(action="ignore", category=DeprecationWarning):
             pid = os.fork()
         if pid == 0:
@@ -139,9 +143,7 @@ class Host:
         try:
             answer, *details = self._control.receive()
         except TimeoutError:
-            raise UsageError(
-                f"The target was still importing after {LOAD_SECONDS} s. Guard its script code."
-            ) from None
+            raise UsageError(f"The target was still importing after {LOAD_SECONDS} s. Guard its script code.") from None
         except EOFError:
             log.seek(0)
             last_words = log.read()[-2000:].decode("utf-8", "replace").strip().rpartition("\n")[2]
@@ -200,7 +202,5 @@ def _interpreter(name: str | None, cwd: str) -> str | None:
         os.path.join(path, "bin", "python") if os.path.isdir(path) else path if os.sep in name else name
     )
     if found is None:
-        raise UsageError(
-            f"There is no interpreter {name}. Give the path of a python, or of a virtual environment."
-        )
+        raise UsageError(f"There is no interpreter {name}. Give the path of a python, or of a virtual environment.")
     return os.path.abspath(found)

@@ -36,11 +36,7 @@ def stuck_frames(stacks: list[list[Frame]]) -> list[Frame]:
         if function_of(frame) in always:
             first_calls.setdefault(function_of(frame), frame)
     frames = list(first_calls.values())
-    while (
-        len(frames) > 1
-        and in_stdlib(frames[-1][0])
-        and os.path.basename(os.path.dirname(frames[-1][0])) == "re"
-    ):
+    while len(frames) > 1 and in_stdlib(frames[-1][0]) and os.path.basename(os.path.dirname(frames[-1][0])) == "re":
         frames.pop()  # a slow pattern belongs to whoever uses it
     return frames
 

@@ -21,6 +21,10 @@ MAX_LEFTOVERS = 64
 _NOT_STARTED = -1
 
 
+class SetupError(UsageError):
+    """A worker could not load or set up its target."""
+
+
 @dataclass
 class Report:
     """What came of a batch. It may cover only the first of its inputs."""
@@ -36,9 +40,7 @@ class Report:
 
 
 class Worker:
-    def __init__(
-        self, host: Host, *, feedback: bool = False, mutant: Any = None, load_limit: float = 0
-    ) -> None:
+    def __init__(self, host: Host, *, feedback: bool = False, mutant: Any = None, load_limit: float = 0) -> None:
         self.host = host
         self.known_stalls: Collection[str] = ()  # families whose stalls need not be waited out
         self.known_branches: set[Any] = set()
@@ -64,10 +66,7 @@ class Worker:
         with theirs, scratch_file() as shared:
             shared.truncate(Board.SIZE)
             self._board = Board(shared.fileno())
-            options = {
-                **self._options,
-                "branches": {each for each in self.known_branches if type(each) is int},
-            }
+            options = {**self._options, "branches": {each for each in self.known_branches if type(each) is int}}
             self.pid = self.host.fork([theirs.fileno(), shared.fileno(), self._log.fileno()], options)
         self._tree = ProcessTree(self.pid)
         self._inspected = time.monotonic()
@@ -123,7 +122,7 @@ class Worker:
 
     def _take(self, message: str, *details: Any) -> bool:
         if message == "error":
-            raise UsageError(details[0])
+            raise SetupError(details[0])
         if message == "novel":
             self._report.novelties.append(details)
         elif message == "literals":
@@ -147,9 +146,7 @@ class Worker:
         report.verdicts = self._board.verdicts[:done].tolist()
         if max(report.verdicts, default=0) >= FAILED:
             numbered = enumerate(report.verdicts)
-            report.failures = {
-                at: self._failures[verdict - FAILED] for at, verdict in numbered if verdict >= FAILED
-            }
+            report.failures = {at: self._failures[verdict - FAILED] for at, verdict in numbered if verdict >= FAILED}
 
     def _watch(self) -> Report | None:
         now = time.monotonic()

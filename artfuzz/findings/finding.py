@@ -47,9 +47,7 @@ class Finding:
 
     @property
     def difference(self) -> str:
-        return dict(zip(self.failure["signatures"], self.failure["differences"], strict=True)).get(
-            self.signature, ""
-        )
+        return dict(zip(self.failure["signatures"], self.failure["differences"], strict=True)).get(self.signature, "")
 
     def to_dict(self) -> dict[str, Any]:
         return {
@@ -73,9 +71,7 @@ class Finding:
         }
 
     @classmethod
-    def from_dict(
-        cls, record: dict[str, Any], value: Input, original: Input, folder: Path | None
-    ) -> "Finding":
+    def from_dict(cls, record: dict[str, Any], value: Input, original: Input, folder: Path | None) -> "Finding":
         family, detail = record["signature"]
         failure: Failure = {
             "kind": record["kind"],
@@ -88,9 +84,7 @@ class Finding:
         }
         facts = {key: record[key] for key in ("first_execution", "first_seconds", "count", "flaky", "shown")}
         fixed = record["status"] == "fixed"
-        return cls(
-            record["id"], (family, detail), failure, value, original, **facts, fixed=fixed, folder=folder
-        )
+        return cls(record["id"], (family, detail), failure, value, original, **facts, fixed=fixed, folder=folder)
 
 
 class Ledger:
@@ -115,9 +109,7 @@ class Ledger:
             if known:
                 known.count += 1
             else:
-                yield Finding(
-                    self._new_id(failure, signature), signature, failure, value, value, execution, seconds
-                )
+                yield Finding(self._new_id(failure, signature), signature, failure, value, value, execution, seconds)
 
     def enter(self, finding: Finding) -> None:
         self.findings.append(finding)

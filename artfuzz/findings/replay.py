@@ -1,6 +1,7 @@
 """Run stored findings again."""
 
 import os
+import re
 from collections.abc import Iterator
 from contextlib import ExitStack
 from dataclasses import replace
@@ -8,12 +9,13 @@ from pathlib import Path
 from typing import NamedTuple
 
 from artfuzz.errors import UsageError
-from artfuzz.execution.host import Host
+from artfuzz.execution.host import Host, python_path
 from artfuzz.findings.finding import Finding
 from artfuzz.findings.store import finding_folders, read_finding
 from artfuzz.findings.triage import run_fresh, shows
 from artfuzz.spaces.choose import space_for
 from artfuzz.spaces.space import Space
+from artfuzz.worker.loading import is_program
 from artfuzz.worker.protocol import Recipe, as_bytes
 
 
@@ -35,9 +37,7 @@ def folders_at(path: Path) -> list[Path]:
         return finding_folders(out)
     inner = sorted(each.parent for each in folder.glob("*/findings")) if path.is_dir() else []
     if not inner:
-        raise UsageError(
-            f"{path} holds no findings. Name an output folder, or one of its findings/<id> folders."
-        )
+        raise UsageError(f"{path} holds no findings. Name an output folder, or one of its findings/<id> folders.")
     return [each for out in inner for each in finding_folders(out)]
 
 
@@ -47,22 +47,8 @@ def load_findings(path: Path) -> Iterator[Loaded]:
     with ExitStack() as stack:
         for folder in folders_at(path):
             finding, recipe, kind = read_finding(folder)
-            if any(
-                "<" in str(code).rpartition(":")[2]
-                for code in (recipe.target, recipe.oracle, recipe.check)
-                if "exec:" not in str(code)
-            ):
-                raise UsageError(
-                    f"{folder} came from a lambda or local function. Run the code that made it again."
-                )
-            # Today's PYTHONPATH comes first, so that a finding can be tried on a fixed package.
-            entries = [
-                *map(os.path.abspath, filter(None, os.environ.get("PYTHONPATH", "").split(os.pathsep))),
-                recipe.pythonpath,
-            ]
-            recipe = replace(recipe, pythonpath=os.pathsep.join(filter(None, entries)))
             if recipe not in hosts:
-                hosts[recipe] = stack.enter_context(Host(recipe))
+                hosts[recipe] = stack.enter_context(Host(for_replay(recipe, folder)))
             space = space_for(hosts[recipe].description, recipe.target)
             try:
                 if space.kind != kind:
@@ -72,6 +58,16 @@ def load_findings(path: Path) -> Iterator[Loaded]:
                 raise UsageError(f"Cannot use {folder / 'input'}: {reason}.") from None
             finding.shown = space.show(finding.value)
             yield Loaded(finding, hosts[recipe], space)
+
+
+def for_replay(recipe: Recipe, folder: Path) -> Recipe:
+    if any(
+        re.search(r"<\w+>[\w.]*$", str(code)) and not is_program(code)
+        for code in (recipe.target, recipe.oracle, recipe.check)
+    ):
+        raise UsageError(f"{folder} came from a lambda or local function. Run the code that made it again.")
+    # Today's PYTHONPATH comes first, so that a finding can be tried on a fixed package.
+    return replace(recipe, pythonpath=os.pathsep.join(filter(None, (python_path(), recipe.pythonpath))))
 
 
 def retry(host: Host, finding: Finding) -> None:

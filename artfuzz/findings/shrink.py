@@ -1,7 +1,7 @@
 """Make an input simpler for as long as it still fails. What "fails" means is the caller's business."""
 
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from itertools import islice
 
 from artfuzz.spaces.space import Pass
@@ -19,10 +19,8 @@ def shrink(value: Input, passes: list[Pass], first_failing: FirstFailing, deadli
         before = len(steps)
         for simplify in passes:
             # After a success the pass goes on from about the same place, rather than retrying its start.
-            variants = enumerate(simplify(steps[-1]))
-            while batch := list(
-                islice(((at, each) for at, each in variants if hash(each) not in tried), _BATCH)
-            ):
+            variants: Iterator[tuple[int, Input]] = enumerate(simplify(steps[-1]))
+            while batch := list(islice(((at, each) for at, each in variants if hash(each) not in tried), _BATCH)):
                 if time.monotonic() > deadline:
                     return steps
                 hit = first_failing([each for _, each in batch], deadline)

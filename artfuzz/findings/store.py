@@ -40,37 +40,39 @@ def spec_of(code: Code | None) -> str | None:
     return f"{file if os.path.isfile(file) else module}:{getattr(code, '__qualname__', '<unnamed>')}"
 
 
-def recipe_record(recipe: Recipe) -> dict[str, Any]:
+def recipe_record(recipe: Recipe, folder: Path) -> dict[str, Any]:
+    """The fields of a document in `folder` from which `read_recipe` restores the recipe."""
+    specs = {side: spec_of(getattr(recipe, side)) for side in ("target", "oracle", "check")}
+    inside = folder.resolve().is_relative_to(recipe.cwd)
     return {
-        **vars(recipe),
-        **{side: spec_of(getattr(recipe, side)) for side in ("target", "oracle", "check")},
+        "recipe": vars(recipe) | specs,
+        "project": os.path.relpath(recipe.cwd, folder.resolve()) if inside else None,
     }
+
+
+def read_recipe(record: dict[str, Any], folder: Path) -> Recipe:
+    stored = {each.name: record["recipe"][each.name] for each in fields(Recipe) if each.name in record["recipe"]}
+    stored.update(allow=tuple(stored["allow"]), exclude=tuple(stored["exclude"]))
+    # A project that was moved or cloned takes its findings along.
+    nearby = (folder.resolve() / record["project"]).resolve() if record["project"] else None
+    if nearby and (_holds_target(nearby, stored["target"]) or not os.path.isdir(stored["cwd"])):
+        stored["cwd"] = str(nearby)
+    return Recipe(**stored)
+
+
+@contextmanager
+def reading(document: Path) -> Iterator[dict[str, Any]]:
+    try:
+        yield read_document(document)
+    except (KeyError, TypeError, ValueError) as error:
+        raise UsageError(f"{document} is damaged ({error!r}). Restore or remove it.") from None
 
 
 def read_finding(folder: Path) -> tuple[Finding, Recipe, str]:
     """The finding, its inputs still as bytes; its recipe; and its kind of input."""
-    record = read_document(folder / "finding.json")
-    try:
-        finding = Finding.from_dict(
-            record, read_bytes(folder / "input"), read_bytes(folder / "original"), folder
-        )
-        stored = {
-            each.name: record["recipe"][each.name] for each in fields(Recipe) if each.name in record["recipe"]
-        }
-        stored.update(allow=tuple(stored["allow"]), exclude=tuple(stored["exclude"]))
-        # A project that was moved or cloned takes its findings along.
-        nearby = (folder.resolve() / record["project"]).resolve() if record["project"] else None
-        if (
-            nearby
-            and nearby.is_dir()
-            and (_holds_target(nearby, stored["target"]) or not os.path.isdir(stored["cwd"]))
-        ):
-            stored["cwd"] = str(nearby)
-        return finding, Recipe(**stored), record["input_kind"]
-    except (KeyError, TypeError, ValueError) as error:
-        raise UsageError(
-            f"{folder / 'finding.json'} is damaged ({error!r}). Restore or remove its folder."
-        ) from None
+    with reading(folder / "finding.json") as record:
+        finding = Finding.from_dict(record, read_bytes(folder / "input"), read_bytes(folder / "original"), folder)
+        return finding, read_recipe(record, folder), record["input_kind"]
 
 
 def _holds_target(folder: Path, spec: str) -> bool:
@@ -110,15 +112,8 @@ class Store:
         """A new finding appears with all its files at once."""
         folder = finding.folder or self.out / "findings" / finding.id
         draft = folder if finding.folder else self.out / ".finding"
-        recipe = self.recipe
-        inside = folder.resolve().is_relative_to(recipe.cwd)
-        record = finding.to_dict() | {
-            "input": "input",
-            "original": "original",
-            "input_kind": self.input_kind,
-            "recipe": recipe_record(recipe),
-            "project": os.path.relpath(recipe.cwd, folder.resolve()) if inside else None,
-        }
+        names = {"input": "input", "original": "original", "input_kind": self.input_kind}
+        record = finding.to_dict() | names | recipe_record(self.recipe, folder)
         if draft != folder:
             shutil.rmtree(draft, ignore_errors=True)
             write_whole(draft / "original", as_bytes(finding.original_value))

@@ -28,7 +28,7 @@ def shows(failure: Failure | None, finding: Finding) -> bool:
         return True
     # A stall that was cut short has few samples of its stack, which may all lie deeper than its loop.
     stalls = failure["kind"] in LIMITS and finding.kind in LIMITS
-    return stalls and finding.signature[0] in map(stall_family, failure["frames"] or [None])
+    return stalls and finding.signature[0] in ([*map(stall_family, failure["frames"])] or [stall_family(None)])
 
 
 class Triage:
@@ -75,9 +75,7 @@ class Triage:
             def first_failing(candidates: list[Input], deadline: float) -> int | None:
                 done = 0
                 while done < len(candidates) and time.monotonic() < deadline:
-                    report = worker.run(
-                        candidates[done:], timeout=patience, seconds=0.1, until=finding.signature
-                    )
+                    report = worker.run(candidates[done:], timeout=patience, seconds=0.1, until=finding.signature)
                     for index, failure in report.failures.items():
                         if shows(failure, finding):
                             return done + index
@@ -86,9 +84,7 @@ class Triage:
 
             return shrink(finding.value, self.space.passes(), first_failing, deadline)
 
-    def _adopt_last_that_holds(
-        self, finding: Finding, steps: list[Input], timeout: float, deadline: float
-    ) -> None:
+    def _adopt_last_that_holds(self, finding: Finding, steps: list[Input], timeout: float, deadline: float) -> None:
         """The last step if it fails by itself, or else the latest that bisection finds in time."""
         low, high, middle = 0, len(steps), len(steps) - 1
         while middle > low:

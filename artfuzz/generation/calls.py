@@ -21,11 +21,7 @@ class CallSource:
         self._names = [name for name in methods if name != CONSTRUCTOR]
 
     def candidates(self, steps: Sequence[Step], width: int) -> list[str]:
-        return [
-            encode(self._edited(step) if step.edits else self._fresh())
-            for step in steps
-            for _ in range(width)
-        ]
+        return [encode(self._edited(step) if step.edits else self._fresh()) for step in steps for _ in range(width)]
 
     def _call(self, name: str, earlier: Earlier) -> dict[str, Any]:
         return {"call": name, "args": self.values.arguments(self.methods[name], earlier, _REUSE)}

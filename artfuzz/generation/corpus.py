@@ -23,13 +23,13 @@ class Corpus:
     def __len__(self) -> int:
         return len(self.parents)
 
-    def add(self, value: Input, literals: Sequence[list[str]] = ()) -> None:
+    def add(self, value: Input, literals: Sequence[list[str]] = (), focus: int = -1) -> None:
         if value in self._known or len(self) == MAX_PARENTS:
             return
         # Short inputs run faster, and an edit to one is likelier to touch the part that matters.
         self._appeal[len(self)] = (_SEED_APPEAL if value in self.seeds else 1) / (1 + len(value) / 32)
         self._known.add(value)
-        self.parents.append(Parent(value, literals))
+        self.parents.append(Parent(value, literals, focus))
 
     def pick(self, count: int) -> list[Parent]:
         """Newcomers are favoured until they have had their turn."""

@@ -9,6 +9,7 @@ from artfuzz.generation.regexes import sample_regex
 from artfuzz.tokens.text import Words
 
 _SURROGATES = re.compile("[\ud800-\udfff]")
+_LAST_PART = re.compile(r"(?<=\w[:./])[A-Za-z]{2,}$")
 _SAMPLES = 12
 
 
@@ -70,6 +71,8 @@ class Dictionary:
                     words += map(self.native, samples or [literal[1][:40]])
                 elif isinstance(literal, str | bytes):
                     words.append(self.native(literal))
+                    # The input often holds only the last part of a qualified name.
+                    words += _LAST_PART.findall(words[-1])
                 elif literal not in self.numbers and len(self.numbers) < 500:
                     self.numbers.append(literal)
             self._converted[literals] = words = list(dict.fromkeys(words))

@@ -28,9 +28,7 @@ def read_graph(path: Path) -> dict[str, Any]:
         raise UsageError(f"{path} is not a DOT graph. {reason}")
     parts = list(_with_subgraphs(graphs[0]))
     edges = [_edge(edge, path) for part in parts for edge in part.get_edge_list()]
-    labels = {
-        _bare(node.get_name()): _bare(node.get("label")) for part in parts for node in part.get_node_list()
-    }
+    labels = {_bare(node.get_name()): _bare(node.get("label")) for part in parts for node in part.get_node_list()}
     starts = [page for page, label in labels.items() if label.lower() == "index"]
     starts += [edge["from"] for edge in edges if edge["from"].lower() == "index"]
     if not starts:

@@ -2,12 +2,15 @@
 
 from typing import NamedTuple
 
+# "last" drops all that follows the span, and "alone" also all before it.
+PLACES = ("over", "before", "after", "last", "alone")
+
 
 class Edit(NamedTuple):
     weight: float
     unit: str
     longest: int  # the span is up to this many units
-    place: str  # over, before or after
+    place: str
     # A piece is stock (see `Pieces`), a "literal", the span "itself" or reworked, or a span of the "own" input
     # or of an "other" one, such as "own word".
     first: str = ""
@@ -34,6 +37,12 @@ TEXT = (
     Edit(2, "line", 2, "over"),
     Edit(1, "inside", 1, "over"),
     Edit(1, "token", 40, "over"),
+    Edit(3, "token", 1, "last"),
+    Edit(1, "token", 1, "last", "literal"),
+    Edit(1, "token", 1, "last", "own token"),
+    Edit(2, "line", 2, "alone"),
+    Edit(2, "token", 12, "alone"),
+    Edit(1, "character", 1, "over", "escaped"),
     Edit(5, "token", 1, "before", "literal"),
     Edit(4, "token", 1, "after", "literal"),
     Edit(3, "token", 2, "over", "literal"),

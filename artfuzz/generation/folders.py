@@ -17,7 +17,7 @@ def input_files(path: Path) -> list[str]:
         raise UsageError(f"There is no file or folder {path}.")
     if not path.is_dir():
         return [str(path)]
-    found = []
+    found: list[str] = []
     for folder, inner, names in os.walk(path):
         if "queue" in inner and ({"crashes", "hangs", "fuzzer_stats"} & {*inner, *names}):
             inner[:], names = [name for name in inner if name in ("queue", "crashes")], []
@@ -52,7 +52,5 @@ def read_seeds(paths: Iterable[Path], binary: bool, notices: list[str]) -> list[
                 legacy.append(file)
     if legacy:
         others = f" and {len(legacy) - 1} more seeds" if len(legacy) > 1 else ""
-        notices.append(
-            f"Not UTF-8, so read as Latin-1: {legacy[0]}{others}. Save as UTF-8, or pass --input bytes."
-        )
+        notices.append(f"Not UTF-8, so read as Latin-1: {legacy[0]}{others}. Save as UTF-8, or pass --input bytes.")
     return list(seeds)

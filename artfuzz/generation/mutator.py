@@ -7,29 +7,19 @@ from typing import Any
 import numpy as np
 
 from artfuzz.generation.dictionary import Dictionary
-from artfuzz.generation.edits import PLAIN, TEXT
+from artfuzz.generation.edits import PLACES, PLAIN, TEXT
 from artfuzz.generation.pieces import PAIRS, Pieces
 from artfuzz.generation.source import Step
 from artfuzz.generation.spans import UNITS, Spans
 from artfuzz.tokens.packed import Array
 
-_FRESH = {
-    "literal": 8,
-    "mark": 4,
-    "word": 2,
-    "character": 2,
-    "number": 2,
-    "space": 2,
-    "escape": 1,
-    "unusual": 1,
-}
+_FRESH = {"literal": 8, "mark": 4, "word": 2, "character": 2, "number": 2, "space": 2, "escape": 1, "unusual": 1}
+_FOCUS = 0.4  # a bug that takes two edits mostly takes them close together
 _FRESH_PLAIN = {"literal": 1, "character": 2}
 
 
 class Mutator:
-    def __init__(
-        self, rng: random.Random, dictionary: Dictionary, max_len: int, knows_text: bool = True
-    ) -> None:
+    def __init__(self, rng: random.Random, dictionary: Dictionary, max_len: int, knows_text: bool = True) -> None:
         self.rng = rng
         self.array_rng = np.random.default_rng(rng.getrandbits(64))
         self.dictionary = dictionary
@@ -40,30 +30,29 @@ class Mutator:
         self._weights = np.cumsum([edit.weight for edit in edits])
         self._units = np.array([UNITS.index(edit.unit) for edit in edits])
         self._longest = np.array([edit.longest for edit in edits])
-        self._places = {
-            place: np.array([edit.place == place for edit in edits]) for place in ("before", "after")
-        }
+        self._places = np.array([PLACES.index(edit.place) for edit in edits])
         self._kinds = sorted({kind for edit in edits for kind in (edit.first, edit.second)} - {""})
         numbers = {"": -1} | {kind: number for number, kind in enumerate(self._kinds)}
-        self._piece_kinds = np.array([[numbers[edit.first], numbers[edit.second]] for edit in edits])
+        self._piece_kinds = np.array([[numbers[edit.first], numbers[edit.second]] for edit in edits], np.int8)
 
     def candidates(self, steps: Sequence[Step], width: int) -> list[Any]:
         binary = self.dictionary.binary
         parents = [step.parent.value.decode("latin-1") if binary else step.parent.value for step in steps]
         nearby = [step.parent.literals for step in steps]
-        edits = np.repeat([step.edits for step in steps], width)
-        made = np.empty(len(edits), object)
-        at = np.flatnonzero(edits == 0)
-        made[at] = self._fresh(len(at))
-        for done in range(edits.max()):
+        edits, focus = np.array([(step.edits, step.parent.focus) for step in steps]).T
+        # The candidates of a step share all their edits but the last, so that only one costs W times.
+        for done in range(1, edits.max()):
             at = np.flatnonzero(edits > done)
-            if done:
-                made[at] = self._edit(
-                    made[at].tolist(), np.arange(len(at)), [nearby[n] for n in (at // width).tolist()]
-                )
-            else:
-                made[at] = self._edit(parents, at // width, nearby)
-        texts = [text[: self.max_len] for text in made.tolist()]
+            edited, focus[at] = self._edit(Spans(parents), at, nearby, focus[at])
+            for index, text in zip(at.tolist(), edited, strict=True):
+                parents[index] = text[: self.max_len]
+        rows = np.repeat(np.arange(len(steps)), width)
+        is_fresh = edits[rows] == 0
+        made = np.empty(len(rows), object)
+        made[is_fresh] = self._fresh(int(is_fresh.sum()))
+        made[~is_fresh], _ = self._edit(Spans(parents), rows[~is_fresh], nearby, focus[rows[~is_fresh]])
+        limit = self.max_len
+        texts = [text[:limit] for text in made.tolist()]
         return [text.encode("latin-1") for text in texts] if binary else texts
 
     def _fresh(self, count: int) -> list[str]:
@@ -76,43 +65,40 @@ class Mutator:
         for kind, amount in zip(
             self._fresh_kinds, self.array_rng.multinomial(ends[-1], shares / shares.sum()), strict=True
         ):
-            pieces += (
-                self.dictionary.draw([()] * amount) if kind == "literal" else self.pieces.draw(kind, amount)
-            )
+            pieces += self.dictionary.draw([()] * amount) if kind == "literal" else self.pieces.draw(kind, amount)
         pieces = [pieces[index] for index in self.array_rng.permutation(len(pieces)).tolist()]
         return ["".join(pieces[start:end]) for start, end in zip([0, *ends], ends, strict=False)]
 
-    def _edit(self, texts: list[str], rows: Array, nearby: Sequence[Any]) -> list[str]:
-        """One edit of texts[row] for each of `rows`."""
-        spans = Spans(texts)
+    def _edit(self, spans: Spans, rows: Array, nearby: Sequence[Any], focus: Array) -> tuple[list[str], Array]:
+        """One edit of the text in each of `rows`, and where it was made."""
         edits = np.searchsorted(self._weights, self.array_rng.random(len(rows)) * self._weights[-1])
-        start, end = spans.pick(self.array_rng, rows, self._units[edits], self._longest[edits])
-        pieces = np.full((len(rows), 2), "", object)
-        kinds = self._piece_kinds[edits]
-        for number, kind in enumerate(self._kinds):
-            at, slot = np.nonzero(kinds == number)
-            if len(at):
-                pieces[at, slot] = self._draw(
+        near = np.where(self.array_rng.random(len(rows)) < _FOCUS, focus, -1)
+        start, end = spans.pick(self.array_rng, rows, self._units[edits], self._longest[edits], near)
+        pieces = np.full(2 * len(rows), "", object)
+        kinds = self._piece_kinds[edits].ravel()
+        order = np.argsort(kinds, kind="stable")
+        bounds = np.searchsorted(kinds[order], np.arange(len(self._kinds) + 1)).tolist()
+        for kind, low, high in zip(self._kinds, bounds, bounds[1:], strict=False):
+            if high > low:
+                at = order[low:high] >> 1
+                pieces[order[low:high]] = self._draw(
                     kind, spans, rows[at], start[at], end[at], self._longest[edits[at]], nearby
                 )
-        head = np.where(self._places["after"][edits], end, start)
-        tail = np.where(self._places["before"][edits], start, end)
-        columns = (spans.offsets[rows], head, pieces[:, 0], pieces[:, 1], tail, spans.offsets[rows + 1])
+        begin, finish = spans.offsets[rows], spans.offsets[rows + 1]
+        # Each place says where the text before the pieces starts and ends, and where that after them starts.
+        place = self._places[edits]
+        lead = np.where(place == PLACES.index("alone"), start, begin)
+        head = np.choose(place, (start, start, end, end, end))
+        tail = np.choose(place, (end, start, end, finish, finish))
+        columns = (lead, head, pieces[::2], pieces[1::2], tail, finish)
         text = spans.text
         return [
             f"{text[a:b]}{first}{second}{text[c:d]}"
             for a, b, first, second, c, d in zip(*(column.tolist() for column in columns), strict=True)
-        ]
+        ], head - lead
 
     def _draw(
-        self,
-        kind: str,
-        spans: Spans,
-        rows: Array,
-        start: Array,
-        end: Array,
-        longest: Array,
-        nearby: Sequence[Any],
+        self, kind: str, spans: Spans, rows: Array, start: Array, end: Array, longest: Array, nearby: Sequence[Any]
     ) -> list[str]:
         if kind == "literal":
             return self.dictionary.draw([nearby[row] for row in rows.tolist()])
@@ -120,14 +106,12 @@ class Mutator:
             return self.pieces.draw(kind, len(rows))
         whose, _, unit = kind.partition(" ")
         if unit:
-            donors = (
-                rows if whose == "own" else self.array_rng.integers(len(spans.offsets) - 1, size=len(rows))
-            )
+            donors = rows if whose == "own" else self.array_rng.integers(len(spans.offsets) - 1, size=len(rows))
             start, end = spans.pick(self.array_rng, donors, np.full(len(rows), UNITS.index(unit)), longest)
         text = spans.text
         cuts = [text[a:b] for a, b in zip(start.tolist(), end.tolist(), strict=True)]
         if kind == "pair":
             return [
-                f"{a}{cut}{b}" for cut, (a, b) in zip(cuts, self.rng.choices(PAIRS, k=len(cuts)), strict=True)
+                f"{pair[0]}{cut}{pair[1]}" for cut, pair in zip(cuts, self.rng.choices(PAIRS, k=len(cuts)), strict=True)
             ]
         return cuts if unit or kind == "itself" else self.pieces.rework(kind, cuts)

@@ -9,29 +9,18 @@ from artfuzz.generation.dictionary import Dictionary
 
 MARKS = [*string.punctuation, " ", " ", "\n"]
 CHARACTERS = [*string.ascii_letters, *string.digits * 2, *string.punctuation * 2, *" \n" * 4]
-SPACES = [
-    *" \t\n\r\f\v",
-    "\r\n",
-    "\n\n",
-    "  ",
-    "    ",
-    " \n",
-    "\n ",
-    "\n\t",
-    *"\0\x1c\x1f\x85\xa0\u2028\u3000",
-]
+SPACES = [*" \t\n\r\f\v", "\r\n", "\n\n", "  ", "    ", " \n", "\n ", "\n\t", *"\0\x1c\x1f\x85\xa0\u2028\u3000"]
 ESCAPES = [
     *("\\" + mark for mark in "\\\"'nrt0bxu/ \n"), "\\", "\\x00", "\\xff", "\\u0000", "\\u00e9", "\\ud800",
     "\\U0010ffff", "\\777", "%", "%00", "%20", "%25", "%ff", "%s", "&amp;", "&#0;", "&#x41;", "{}", "${a}", "''", '""',
 ]  # fmt: skip
 # One or two of each class that code tells apart: controls, letters whose case changes their length, digits
 # that are not ASCII, combining and invisible marks, wide and right-to-left letters, and the ends of ranges.
-UNUSUAL = [
-    *"\0\x01\x08\x1b\x7f\x80éÿßİıǅﬁΣжאع中ａ²½٣１Ⅷ\u0301\u200b\u200d\u202e\ufeff\ufffd\uffff“—😀\U0010ffff"
-]
+UNUSUAL = [*"\0\x01\x08\x1b\x7f\x80éÿßİıǅﬁΣжאع中ａ²½٣１Ⅷ\u0301\u200b\u200d\u202e\ufeff\ufffd\uffff“—😀\U0010ffff"]
 SURROGATES = [*"\ud800\udbff\udc00\udc80\udfff"]
 PAIRS = ["()", "[]", "{}", "<>", '""', "''", "``", "**", "__", "  ", "\n\n"]
 WORDS = [*"abxyzAEZ_", "aa", "ab", "foo", "true", "false", "null", "None", "NaN", "inf", "Infinity"]
+_ESCAPE_FORMS = ["\\x{:02x}", "\\u{:04x}", "\\{:o}", "\\{:x} ", "\\{:c}", "%{:02X}", "&#{};", "&#x{:x};", "={:02X}"]
 _EDGES = [2**bits + step for bits in (7, 8, 15, 16, 31, 32, 53, 63, 64) for step in (-1, 0, 1)]
 _ODD_NUMBERS = [
     "-0", "00", "01", "+1", "-1", "0.0", "-0.0", "1.", ".5", "0.1", "1e0", "1E+2", "1e-7", "1e308", "1e309", "5e-324",
@@ -71,13 +60,16 @@ class Pieces:
         if roll < 0.6 and self.dictionary.numbers:
             return str(pick(self.dictionary.numbers) + pick((-1, 0, 0, 1)))
         sign = "-" * (self.rng.random() < 0.2)
-        return (
-            f"{sign}{pick(_EDGES) if roll < 0.75 else self.rng.getrandbits(1 + int(self.rng.random() * 80))}"
-        )
+        return f"{sign}{pick(_EDGES) if roll < 0.75 else self.rng.getrandbits(1 + int(self.rng.random() * 80))}"
 
     def rework(self, kind: str, texts: Sequence[str]) -> list[str]:
         """Pieces made from the text that they replace."""
-        return list(map({"repeat": self._repeat, "recase": self._recase, "nudge": self._nudge}[kind], texts))
+        return list(
+            map(
+                {"repeat": self._repeat, "recase": self._recase, "nudge": self._nudge, "escaped": self._escaped}[kind],
+                texts,
+            )
+        )
 
     def _repeat(self, text: str) -> str:
         # Mostly a few; sometimes enough to upset a backtracking regex; rarely, a recursion limit.
@@ -85,6 +77,9 @@ class Pieces:
         most = 5 if roll < 0.6 else 80 if roll < 0.985 else 2500
         times = int(math.exp(self.rng.uniform(math.log(max(2, most // 5)), math.log(most))))
         return text * min(times, self.max_len // max(1, len(text)))
+
+    def _escaped(self, text: str) -> str:
+        return "".join(self.rng.choice(_ESCAPE_FORMS).format(ord(character)) for character in text)
 
     def _recase(self, text: str) -> str:
         return self.rng.choice((str.upper, str.lower, str.title))(text) if text.isascii() else text[::-1]

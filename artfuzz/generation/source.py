@@ -12,6 +12,7 @@ from artfuzz.worker.protocol import Input
 class Parent(NamedTuple):
     value: Any
     literals: Sequence[list[str]] = ()  # those of the functions that it, or an ancestor, reached first
+    focus: int = -1  # where it differs from its own parent, if it has one
 
 
 class Step(NamedTuple):

@@ -53,16 +53,26 @@ class Spans:
         self._first = np.array(firsts) + bases[:, None]
         self._count = np.diff(self._first)
         self._starts = np.concatenate([begin for _, begin, _ in units])
+        self._keys = self._starts + np.repeat(
+            np.arange(len(UNITS)) * (len(self.text) + 1), np.diff(bases, append=len(self._starts))
+        )
         self._ends = np.concatenate([end for _, _, end in units])
 
     def pick(
-        self, rng: np.random.Generator, rows: Array, units: Array, longest: Array
+        self, rng: np.random.Generator, rows: Array, units: Array, longest: Array, near: Array | None = None
     ) -> tuple[Array, Array]:
-        """A random stretch of up to `longest` spans in each row. One that lacks the unit gives a token."""
+        """A random stretch of up to `longest` spans in each row. One that lacks the unit gives a token.
+
+        Where `near` is not negative, the stretch starts within a span or two of that position in its row.
+        """
         for fallback in ("token", "whole"):
             units = np.where(self._count[units, rows] > 0, units, UNITS.index(fallback))
         first, count = self._first[units, rows], self._count[units, rows]
         where, extent = rng.random((2, len(rows)))
         index = first + (where * count).astype(np.intp)
+        if near is not None:
+            at = np.flatnonzero(near >= 0)
+            closest = np.searchsorted(self._keys, units[at] * (len(self.text) + 1) + self.offsets[rows[at]] + near[at])
+            index[at] = np.clip(closest + (where[at] * 4).astype(np.intp) - 2, first[at], first[at] + count[at] - 1)
         last = np.minimum(index + (extent * longest).astype(np.intp), first + count - 1)
         return self._starts[index], np.minimum(self._ends[last], self.offsets[rows + 1])

@@ -13,21 +13,7 @@ from artfuzz.generation.source import Step
 from artfuzz.worker.shapes import Shape
 
 Earlier = dict[str, list[Any]]  # the values used so far in this test, by type
-_FLOATS = (
-    0.0,
-    -0.0,
-    0.1,
-    0.5,
-    1.0,
-    -1.0,
-    1e-9,
-    1e16,
-    5e-324,
-    sys.float_info.max,
-    math.inf,
-    -math.inf,
-    math.nan,
-)
+_FLOATS = (0.0, -0.0, 0.1, 0.5, 1.0, -1.0, 1e-9, 1e16, 5e-324, sys.float_info.max, math.inf, -math.inf, math.nan)
 _TEXT_KINDS = ("word", "word", "word", "character", "character", "number", "mark", "space", "unusual")
 
 
@@ -73,12 +59,8 @@ class Values:
         if kind == "list":
             items = [self.value(shape["item"], earlier, reuse) for _ in range(size)]
             return {"$tuple": items} if shape.get("tuple") else items
-        keys = {
-            encode(key): key for key in (self.value(shape["key"], earlier, reuse) for _ in range(4 * size))
-        }
-        return {
-            "$dict": [[key, self.value(shape["item"], earlier, reuse)] for key in list(keys.values())[:size]]
-        }
+        keys = {encode(key): key for key in (self.value(shape["key"], earlier, reuse) for _ in range(4 * size))}
+        return {"$dict": [[key, self.value(shape["item"], earlier, reuse)] for key in list(keys.values())[:size]]}
 
     def _scalar(self, shape: Shape, earlier: Earlier, reuse: float) -> Any:
         kind = shape["type"]
@@ -95,27 +77,19 @@ class Values:
     def _text(self, kind: str) -> str:
         rng = self.rng
         text = "".join(
-            self.dictionary.draw([()])[0]
-            if rng.random() < 0.3
-            else self.pieces.draw(rng.choice(_TEXT_KINDS), 1)[0]
+            self.dictionary.draw([()])[0] if rng.random() < 0.3 else self.pieces.draw(rng.choice(_TEXT_KINDS), 1)[0]
             for _ in range(rng.choice((0, 1, 1, 1, 1, 2, 2, 3, 5, 9)))
         )
         if kind == "str":
             # JSON would read a lone high and low surrogate, side by side, back as one character.
             return str(json.loads(json.dumps(text)))
-        return text.encode("utf-8", "surrogatepass").decode("latin-1") + chr(rng.randrange(256)) * (
-            rng.random() < 0.3
-        )
+        return text.encode("utf-8", "surrogatepass").decode("latin-1") + chr(rng.randrange(256)) * (rng.random() < 0.3)
 
     def _number(self, shape: Shape, used: list[Any]) -> Any:
         while True:
             try:
                 value = self._any_number(shape, used)
-                value = (
-                    float(value)
-                    if shape["type"] == "float"
-                    else int(value) - int(value) % shape.get("step", 1)
-                )
+                value = float(value) if shape["type"] == "float" else int(value) - int(value) % shape.get("step", 1)
             except (OverflowError, ValueError):
                 continue
             if in_range(value, shape):
@@ -139,9 +113,7 @@ class Values:
         if len(bounds) == 2 and bounds[1] - bounds[0] < math.inf:
             return rng.randint(*bounds) if whole else rng.uniform(*bounds)
         start = next((bound for bound in bounds if abs(bound) < math.inf), 0)
-        size = (
-            rng.uniform(0, 11) if roll < 0.8 else 2 ** rng.uniform(0 if whole else -20, rng.choice((10, 70)))
-        )
+        size = rng.uniform(0, 11) if roll < 0.8 else 2 ** rng.uniform(0 if whole else -20, rng.choice((10, 70)))
         size = int(size) if whole else round(size, rng.choice((0, 1, 2, 30)))
         return start + (size if rng.random() < 0.75 else -size)
 

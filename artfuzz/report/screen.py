@@ -78,20 +78,12 @@ class Screen:
         from rich.progress_bar import ProgressBar
         from rich.text import Text
 
-        cells = [
-            Text.assemble((f"{label}\n", "dim"), (printable(figure), "bold"))
-            for label, figure in figures.items()
-        ]
+        cells = [Text.assemble((f"{label}\n", "dim"), (printable(figure), "bold")) for label, figure in figures.items()]
         view = Group(Columns(cells, padding=(0, 3)), ProgressBar(1, min(1, done), width=70))
         if self._live is None:
             console = Console(stderr=True)
             self._live = Live(
-                view,
-                console=console,
-                auto_refresh=False,
-                transient=True,
-                redirect_stdout=False,
-                redirect_stderr=False,
+                view, console=console, auto_refresh=False, transient=True, redirect_stdout=False, redirect_stderr=False
             )
             self._live.start()
         self._live.update(view, refresh=True)

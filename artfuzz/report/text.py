@@ -13,9 +13,7 @@ from artfuzz.campaign.result import Result
 from artfuzz.findings.finding import Finding
 from artfuzz.worker.plain import clip
 
-Line = list[
-    tuple[str, str]
-]  # pieces of text, each with a style: "", title, good, dim, value, mark or warning
+Line = list[tuple[str, str]]  # pieces of text, each with a style: "", title, good, dim, value, mark or warning
 MAX_FRAMES = 6
 
 
@@ -41,10 +39,7 @@ def command(*words: str | Path) -> str:
     else:
         start = [short_path(script)] if os.path.exists(script) else [sys.executable, "-m", "artfuzz"]
     return shlex.join(
-        [
-            *start,
-            *(f"./{word}" if str(word)[0] == "-" and isinstance(word, Path) else str(word) for word in words),
-        ]
+        [*start, *(f"./{word}" if str(word)[0] == "-" and isinstance(word, Path) else str(word) for word in words)]
     )
 
 
@@ -104,9 +99,7 @@ def finding_lines(finding: Finding, replay: bool = True, carets: bool = False) -
 
 def summary_lines(result: Result) -> list[Line]:
     rate = result.executions / max(result.seconds, 1e-9)
-    outcome = (
-        (counted(len(result.findings), "finding"), "title") if result.findings else ("No findings", "good")
-    )
+    outcome = (counted(len(result.findings), "finding"), "title") if result.findings else ("No findings", "good")
     effort = f" in {counted(result.executions, 'execution')} and {result.seconds:.1f} s ({rate:,.0f}/s)"
     lines: list[Line] = [[outcome, (effort + (", interrupted" if result.interrupted else ""), "")]]
     for finding in result.findings:

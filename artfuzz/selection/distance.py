@@ -31,7 +31,5 @@ class Distance(Strategy):
     def scores(self, candidates: Sequence[Any]) -> Array:
         if not self._executed:
             return np.zeros(len(candidates))
-        nearest: Array = cdist(self._as_strings(candidates), self._executed, scorer=Levenshtein.distance).min(
-            axis=1
-        )
+        nearest: Array = cdist(self._as_strings(candidates), self._executed, scorer=Levenshtein.distance).min(axis=1)
         return nearest

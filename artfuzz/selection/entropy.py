@@ -63,11 +63,7 @@ class Entropy(Strategy):
         mean_length = 1 + sum(map(len, candidates)) // max(1, len(candidates))
         size = width * max(1, _CHUNK // (mean_length * width))
         starts = range(0, len(candidates), size)
-        return [
-            start + index
-            for start in starts
-            for index in self._choose(candidates[start : start + size], width)
-        ]
+        return [start + index for start in starts for index in self._choose(candidates[start : start + size], width)]
 
     def _choose(self, candidates: Sequence[Any], width: int) -> list[int]:
         grams, keys = numbered_grams(self.tokenize(candidates), self.q, self.padded)
@@ -99,9 +95,7 @@ class Entropy(Strategy):
         highest = int(counts.max()) + int(lengths.reshape(-1, width).max(axis=1).sum())
 
         def step(start: int, stop: int) -> tuple[Array, Callable[[int], None]]:
-            after = np.bincount(cells[offsets[start] : offsets[stop]], minlength=width * size).reshape(
-                width, size
-            )
+            after = np.bincount(cells[offsets[start] : offsets[stop]], minlength=width * size).reshape(width, size)
             after += counts
             gains = self.terms(after, highest).sum(axis=1) - self.terms(counts, highest).sum()
             return gains, lambda best: np.copyto(counts, after[best])

@@ -14,7 +14,7 @@ from artfuzz.tokens.packed import PAD, Array, Packed, Tokenizer
 
 _BITS = 20
 _ROWS = 1 << (32 - _BITS)  # so many rows share one sort of 32-bit cells
-_SATURATED = 1023
+_SATURATED = 63  # a gram seen this often is worth under 1/4000 of a new one, and counts as nothing
 _WORTH = 1 / np.square(1.0 + np.arange(_SATURATED + 1))
 _MIX = np.uint32(0x9E3779B1)
 
@@ -23,25 +23,27 @@ class Rarity(Strategy):
     def __init__(self, tokenize: Tokenizer, q: int = 2) -> None:
         self.tokenize = tokenize
         self.q = q
-        self.table = np.zeros(1 << _BITS, np.uint16)
+        self.table = np.zeros(1 << _BITS, np.uint8)
 
     def _distinct(self, inputs: Sequence[Any]) -> tuple[Array, Array]:
-        """Row and table slot of each input's distinct grams."""
+        """Row and table slot of each input's distinct grams, less those too common to matter."""
         tokens = self.tokenize(inputs)
-        values = surround(Packed(tokens.values.astype(np.uint32), tokens.offsets), self.q, PAD)
+        values = surround(Packed(tokens.values.astype(np.uint32, copy=False), tokens.offsets), self.q, PAD)
         size = len(values) - self.q
         rows = np.repeat(np.arange(len(inputs), dtype=np.uint32) << _BITS, tokens.lengths + self.q)
-        cells = np.empty((2, size), np.uint32)
+        parts = []
         mixed = np.ones(size, np.uint32)
         for step in range(self.q + 1):
             mixed ^= mixed >> 15
             mixed += values[step : step + size]
             mixed *= _MIX
             if step >= self.q - 1:
-                cells[step - self.q + 1] = rows | mixed >> (32 - _BITS)
-        flat = np.sort(cells, axis=None)
-        flat = flat[np.append(True, flat[1:] != flat[:-1])]
-        return flat >> _BITS, flat & ((1 << _BITS) - 1)
+                slots = mixed >> (32 - _BITS)
+                rare = np.flatnonzero(self.table.take(slots) < _SATURATED)  # sorting is the dearest part
+                parts.append(rows.take(rare) | slots.take(rare))
+        cells = np.sort(np.concatenate(parts))
+        cells = cells[np.append(True, cells[1:] != cells[:-1])[: len(cells)]]
+        return cells >> _BITS, cells & ((1 << _BITS) - 1)
 
     def add(self, inputs: Sequence[Any]) -> None:
         for start in range(0, len(inputs), _ROWS):

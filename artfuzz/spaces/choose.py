@@ -10,11 +10,11 @@ def short_name(code: Code) -> str:
 
 
 def space_for(description: Description, target: Code, knows_text: bool = True) -> Space:
-    kind, shape = description["input"], description["shape"]
+    kind = description["input"]
     if kind in ("str", "bytes"):
         return TextSpace(kind, knows_text)
     from artfuzz.spaces.structured import ArgumentSpace, CallSpace, PageSpace
 
     if kind == "pages":
-        return PageSpace(shape["index"], shape, description["browser"])
-    return (ArgumentSpace if kind == "args" else CallSpace)(short_name(target), shape)
+        return PageSpace(description["shape"]["index"], description)
+    return (ArgumentSpace if kind == "args" else CallSpace)(short_name(target), description)

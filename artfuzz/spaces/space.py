@@ -24,9 +24,7 @@ class Space(ABC):
         """By name. The first is the default of the strategies that use only one."""
 
     @abstractmethod
-    def source(
-        self, rng: random.Random, dictionary: Dictionary, max_len: int, covered: set[Any]
-    ) -> Source: ...
+    def source(self, rng: random.Random, dictionary: Dictionary, max_len: int, covered: set[Any]) -> Source: ...
 
     @abstractmethod
     def passes(self) -> list[Pass]: ...
@@ -54,10 +52,5 @@ def without_chunks(items: Any, keep: int = 0) -> Iterator[Any]:
 
 def smaller_integers(value: int) -> Iterator[int]:
     size, sign = abs(value), -1 if value < 0 else 1
-    options = [
-        0,
-        1,
-        size,
-        *(sign * (size - (size >> shift)) for shift in range(1, min(size.bit_length(), 70))),
-    ]
+    options = [0, 1, size, *(sign * (size - (size >> shift)) for shift in range(1, min(size.bit_length(), 70)))]
     return (option for option in dict.fromkeys(options) if (abs(option), option < 0) < (size, value < 0))

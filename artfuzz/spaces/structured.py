@@ -17,13 +17,14 @@ from artfuzz.spaces.values import argument_list, arguments_fit, simpler, simpler
 from artfuzz.tokens import values as tokens
 from artfuzz.tokens.packed import Tokenizer
 from artfuzz.worker.models import BROWSER_PARAMETER, CONSTRUCTOR
-from artfuzz.worker.protocol import Input
+from artfuzz.worker.protocol import Description, Input
 
 
 class JsonSpace(Space):
-    def __init__(self, name: str, shape: Any) -> None:
+    def __init__(self, name: str, description: Description) -> None:
         self.name = name
-        self.shape = shape
+        self.shape = description["shape"]
+        self.hooks = description["hooks"]
 
     @abstractmethod
     def is_valid(self, data: Any) -> bool: ...
@@ -107,10 +108,10 @@ class PageSpace(CallSpace):
     width = 30
     mutates = False
 
-    def __init__(self, name: str, shape: Any, browser: bool) -> None:
-        super().__init__(name, shape)
-        self.graph = Graph(shape)
-        self.browser = browser
+    def __init__(self, name: str, description: Description) -> None:
+        super().__init__(name, description)
+        self.graph = Graph(self.shape)
+        self.browser = description["browser"]
         self._methods = {tokens.method_name(edge): edge["parameters"] for edge in self.graph.edges}
 
     @property

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from functools import partial
 from typing import Any
 
 from artfuzz.generation.values import in_range
@@ -36,15 +37,13 @@ def fits(value: Any, shape: Shape) -> bool:
     if kind == "tuple":
         return len(value) == len(shape["items"]) and all(map(fits, value, shape["items"]))
     if kind == "dict":
-        return all(fits(key, shape["key"]) and fits(item, shape["item"]) for key, item in value)
+        return all(fits(pair[0], shape["key"]) and fits(pair[1], shape["item"]) for pair in value)
     return kind != "list" or all(fits(item, shape["item"]) for item in value)
 
 
 def arguments_fit(arguments: Any, parameters: list[Shape]) -> bool:
     names = [each["name"] for each in parameters]
-    return list(arguments) == names and all(
-        fits(arguments[each["name"]], each["shape"]) for each in parameters
-    )
+    return list(arguments) == names and all(fits(arguments[each["name"]], each["shape"]) for each in parameters)
 
 
 def simpler(value: Any) -> Iterator[Any]:
@@ -85,13 +84,15 @@ def simpler_together(value: Any) -> Iterator[Any]:
     _map_atoms(value, atoms.append)
     for kind, atom in dict.fromkeys((type(atom), atom) for atom in atoms if atoms.count(atom) > 1):
         for option in simpler(atom):
-            yield _map_atoms(value, lambda each: option if type(each) is kind and each == atom else each)  # noqa: B023
+            yield _map_atoms(value, partial(_swap, {(kind, atom): option}))
     integers = [atom for atom in atoms if type(atom) is int]
     if len(integers) > 1 and any(integers):
         for divisor in dict.fromkeys((max(2, math.gcd(*integers)), 1 << 16, 2)):
-            yield _map_atoms(
-                value, lambda each: each // divisor if type(each) is int and each != -1 else each
-            )  # noqa: B023
+            yield _map_atoms(value, partial(_swap, {(int, each): each // divisor for each in integers if each != -1}))
+
+
+def _swap(replacements: dict[tuple[type, Any], Any], atom: Any) -> Any:
+    return replacements.get((type(atom), atom), atom)
 
 
 def _map_atoms(value: Any, change: Any) -> Any:
@@ -102,9 +103,7 @@ def _map_atoms(value: Any, change: Any) -> Any:
     if "$class" in value:
         return {"$class": [value["$class"][0], _map_atoms(value["$class"][1], change)]}
     return (
-        value
-        if value.keys() & {"$float", "$enum"}
-        else {key: _map_atoms(item, change) for key, item in value.items()}
+        value if value.keys() & {"$float", "$enum"} else {key: _map_atoms(item, change) for key, item in value.items()}
     )
 
 
@@ -129,6 +128,4 @@ def source_of(value: Any) -> str:
 
 def argument_list(arguments: dict[str, Any], parameters: list[Shape]) -> str:
     by_keyword = {each["name"] for each in parameters if each["keyword"]}
-    return ", ".join(
-        f"{name}=" * (name in by_keyword) + source_of(value) for name, value in arguments.items()
-    )
+    return ", ".join(f"{name}=" * (name in by_keyword) + source_of(value) for name, value in arguments.items())

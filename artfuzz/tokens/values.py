@@ -29,9 +29,7 @@ def number_bin(value: float, shape: Shape) -> str:
 def value_tokens(value: Any, shape: Shape) -> list[int]:
     """A number is the token of its bin, and a string is its characters."""
     if shape["type"] == "union":
-        shape = next(
-            (each for each in shape["options"] if each["type"] == type(value).__name__), {"type": ""}
-        )
+        shape = next((each for each in shape["options"] if each["type"] == type(value).__name__), {"type": ""})
     if shape["type"] == "choice" or value is None or isinstance(value, bool):
         return [named(repr(value))]
     if isinstance(value, int | float):
@@ -50,9 +48,7 @@ def value_tokens(value: Any, shape: Shape) -> list[int]:
     if tag == "$class":
         fields = shape.get("fields", {})
         return [
-            token
-            for key, item in content[1].items()
-            for token in value_tokens(item, fields.get(key, {"type": ""}))
+            token for key, item in content[1].items() for token in value_tokens(item, fields.get(key, {"type": ""}))
         ]
     if tag == "$dict":
         pair = {"type": "tuple", "items": [shape.get(part, {"type": ""}) for part in ("key", "item")]}
@@ -61,9 +57,7 @@ def value_tokens(value: Any, shape: Shape) -> list[int]:
 
 
 def argument_tokens(arguments: dict[str, Any], parameters: list[Shape]) -> list[int]:
-    return [
-        token for each in parameters for token in value_tokens(arguments.get(each["name"]), each["shape"])
-    ]
+    return [token for each in parameters for token in value_tokens(arguments.get(each["name"]), each["shape"])]
 
 
 def arguments(parameters: list[Shape], inputs: Sequence[str]) -> Packed:

@@ -26,9 +26,7 @@ class Browser:
         try:
             from playwright.sync_api import sync_playwright
         except ImportError:
-            raise LoadError(
-                "Page Objects need Playwright. Install artfuzz with its [browser] extra."
-            ) from None
+            raise LoadError("Page Objects need Playwright. Install artfuzz with its [browser] extra.") from None
         self.chromium = sync_playwright().start().chromium.launch(executable_path=find_chromium())
 
     @contextmanager

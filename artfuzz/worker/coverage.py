@@ -54,9 +54,7 @@ class Coverage:
         name = f"{namespace.get('__name__')} {os.path.basename(code.co_filename)} {code.co_name} {code.co_firstlineno}"
         number = zlib.crc32(name.encode("utf-8", "replace") + code.co_code)
         self._functions.setdefault(number, (code, namespace))
-        constants = [
-            self._watch(each, namespace) if isinstance(each, CodeType) else each for each in code.co_consts
-        ]
+        constants = [self._watch(each, namespace) if isinstance(each, CodeType) else each for each in code.co_consts]
         if self._monitoring:
             self._bases[id(code)] = number << 40
             self._monitoring.set_local_events(_TOOL, code, self._events)

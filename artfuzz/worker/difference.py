@@ -88,9 +88,7 @@ def _kind(value: Any) -> str:
     return f"{value[1]} object" if is_object(value) else type(value).__name__
 
 
-def _mappings(
-    got: Any, expected: Any, path: tuple[_Step, ...], tolerance: float, step: str
-) -> Iterator[_Leaf]:
+def _mappings(got: Any, expected: Any, path: tuple[_Step, ...], tolerance: float, step: str) -> Iterator[_Leaf]:
     if got.keys() != expected.keys():
         yield path, f"{step}s differ", _sizes(got, expected), list(got), list(expected)
     for key in got:

@@ -8,7 +8,7 @@ from collections.abc import AsyncIterator, Iterator
 from typing import Any
 
 from .outcomes import RETURNED, Outcome, of_error
-from .protocol import Input, as_bytes
+from .protocol import Input
 from .values import Decoder
 
 _FINISHED = frozenset({type(None), bool, int, float, str, bytes, list, tuple, dict, set})
@@ -29,28 +29,28 @@ def finish(result: Any) -> Any:
     if inspect.isawaitable(result) or isinstance(result, AsyncIterator):
         import asyncio
 
-        result = asyncio.run(_settle(result))
+        result = asyncio.run(settle(result))
     if isinstance(result, Iterator) and not isinstance(result, io.IOBase):
         return list(result)
     return result
 
 
-async def _settle(result: Any) -> Any:
+async def settle(result: Any) -> Any:
     if inspect.isawaitable(result):
         result = await result
     return [item async for item in result] if isinstance(result, AsyncIterator) else result
 
 
 class TextFunction:
-    """A callable of one str or bytes. `encode` gives bytes to one that wants them beside one that does not."""
+    """A callable of one str or bytes. `encode` serves one that wants bytes while the inputs are text."""
 
-    def __init__(self, function: Any, allowed: tuple[type, ...], encode: bool) -> None:
+    def __init__(self, function: Any, allowed: tuple[type, ...], encode: Any) -> None:
         self.function = function
         self.allowed = allowed
         self.encode = encode
 
     def __call__(self, value: Input) -> Outcome:
-        return attempt(self.allowed, self.function, as_bytes(value) if self.encode else value)
+        return attempt(self.allowed, self.function, self.encode(value) if self.encode else value)
 
 
 class ArgumentsFunction:

@@ -71,23 +71,23 @@ class Host:
         subjects = Subjects(self.recipe, self.options["graph"])
         del os.environ[LOADING]
         sides = [side for side in (subjects.target, subjects.oracle) if side]
-        scope = Scope([side.subject for side in sides if side.subject])
+        is_studied = self.options["literals"] or self.options["coverage"]
+        scope = Scope([side.subject for side in sides if side.subject and is_studied])
         modules, functions = scope.new_code()
+        commands = [command_of(str(side.code)) for side in sides if side.program]
+        # For an interpreter, the script says more than the binary.
+        programs = [next(filter(os.path.isfile, words[1:]), words[0]) for words in commands]
         groups = []
         if self.options["literals"]:
             groups = literals.of_code(modules, functions)
-            for side in sides:
-                if side.program:
-                    words = command_of(side.code)
-                    scripts = [word for word in words[1:] if os.path.isfile(word)]
-                    groups += literals.of_binary(scripts[0] if scripts else words[0])
+            groups += [group for program in programs for group in literals.of_binary(program)]
         coverage = None
         if self.options["coverage"] and subjects.kind != "pages":
             coverage = Coverage(exact=self.options["coverage"] == "exact")
             coverage.watch(functions)
         self.loaded = subjects, scope, coverage
         os.chdir(self.recipe.cwd)
-        return subjects.describe(groups)
+        return subjects.describe(groups, [*(str(each.__file__) for each in modules), *map(os.path.abspath, programs)])
 
     def _fork(self, options: dict[str, Any]) -> int:
         endpoint, shared, log = socket.recv_fds(self.control.socket, 1, 3)[1]
@@ -135,14 +135,12 @@ class Host:
             if coverage:  # what earlier workers reached is no news
                 coverage.hits |= options["branches"]
                 coverage.seen |= options["branches"]
-            session = Session(
-                channel, board, subjects, scope, coverage, self.options["folder"], options["feedback"]
-            )
+            session = Session(channel, board, subjects, scope, coverage, self.options["folder"], options["feedback"])
             requests: dict[str, Any] = {
                 "run": session.run,
                 "outcomes": session.outcomes,
                 "observe": partial(switch.observe, session),
-                "first_difference": partial(switch.first_difference, session),
+                "compare": partial(switch.compare, session),
             }
             while True:
                 request, arguments = channel.receive()
@@ -169,7 +167,7 @@ def _log_stacks() -> None:
     signal.signal(SAMPLE_STACK, dump)  # safe at any time, but waits for the interpreter
     faulthandler.register(DUMP_STACK, 2, all_threads=False)  # works inside C code too
     signal.signal(signal.SIGPROF, signal.SIG_DFL)
-    os._exit = exit_with_stack  # type: ignore[assignment]
+    os._exit = exit_with_stack
 
 
 def serve(control: Channel, recipe: Recipe, options: dict[str, Any]) -> NoReturn:

@@ -97,7 +97,7 @@ class Judge:
         symptoms: dict[Signature, Any]
         if got.status == RETURNED == expected.status:
             if self.program_and_function:
-                got, expected = (Outcome(RETURNED, _as_output(side.value)) for side in (got, expected))
+                got, expected = (Outcome(RETURNED, as_output(side.value)) for side in (got, expected))
             symptoms = differences(got.value, expected.value, self.recipe.tolerance, value)
         elif self.recipe.ignore_rejected or RETURNED not in (got.status, expected.status):
             return None
@@ -114,9 +114,7 @@ class Judge:
         if self.stepwise:
             verdict = attempt((), self.check, json.loads(value), [step.value for step in got])
         else:
-            verdict = attempt(
-                (), self.check, self.decoder.whole(value) if self.kind == "args" else value, got.value
-            )
+            verdict = attempt((), self.check, self.decoder.whole(value) if self.kind == "args" else value, got.value)
         # numpy's False is not the built-in one
         said_no = type(verdict.value).__name__ in ("bool", "bool_") and not verdict.value
         if verdict.status == RETURNED and not said_no:
@@ -137,7 +135,7 @@ def _own_fault(culprit: Outcome, got: Outcome, expected: Outcome | None, side: s
     return Fault(kind, {culprit.signature: None}, got, expected, side)
 
 
-def _as_output(result: Any) -> bytes:
+def as_output(result: Any) -> bytes:
     """A function's result as a program would print it, less the line end that programs add."""
     try:
         output = as_bytes(result if isinstance(result, (str, bytes)) else str(result))

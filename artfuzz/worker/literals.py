@@ -20,9 +20,7 @@ _REGEX = re.compile(r"\\[dswbDSW]|\[\^?.+\][*+?{]|\(\?|\.[*+]|^\^.|\(.*\|.*\)")
 def of_code(modules: list[ModuleType], functions: list[FunctionType]) -> list[list[Any]]:
     groups = [_group(_constants(function.__code__, function.__doc__)) for function in functions]
     for module in modules:
-        classes = [
-            v for v in vars(module).values() if isinstance(v, type) and v.__module__ == module.__name__
-        ]
+        classes = [v for v in vars(module).values() if isinstance(v, type) and v.__module__ == module.__name__]
         for owner in (module, *classes):
             values = [value for name, value in vars(owner).items() if not name.startswith("__")]
             groups.append(_group([value for value in values if type(value) in (str, bytes, int, float)]))
@@ -33,9 +31,7 @@ def of_code(modules: list[ModuleType], functions: list[FunctionType]) -> list[li
 def of_function(code: CodeType, namespace: dict[str, Any]) -> list[list[Any]]:
     """What one function can see: its constants, and the tables and patterns that it names."""
     groups = [_group(_constants(code, None))]
-    holders = [
-        namespace[name] for name in code.co_names if isinstance(namespace.get(name), (ModuleType, type))
-    ]
+    holders = [namespace[name] for name in code.co_names if isinstance(namespace.get(name), (ModuleType, type))]
     owner = namespace.get(getattr(code, "co_qualname", "").partition(".")[0])
     tables = [namespace, *map(vars, holders), *map(vars, owner.__mro__ if isinstance(owner, type) else ())]
     for name in code.co_names:
@@ -86,11 +82,7 @@ def _group(values: list[Any]) -> list[Any]:
             text = pattern.pattern if isinstance(pattern.pattern, str) else pattern.pattern.decode("latin-1")
             if len(text) < 5000:
                 found["regex", text, pattern.flags & (re.VERBOSE | re.DOTALL)] = None
-        elif (
-            depth < 3
-            and len(pending) < 4 * MAX_GROUP
-            and issubclass(kind, (dict, list, tuple, set, frozenset))
-        ):
+        elif depth < 3 and len(pending) < 4 * MAX_GROUP and issubclass(kind, (dict, list, tuple, set, frozenset)):
             members = list(islice(value, MAX_GROUP))
             if issubclass(kind, (set, frozenset)):
                 members = sorted((m for m in members if type(m) in (str, bytes, int)), key=repr)

@@ -15,16 +15,8 @@ from .shapes import ShapeReader, Unsupported, evaluate, parameters_of, union_mem
 CONSTRUCTOR = "__init__"
 BROWSER_PARAMETER = "page"
 GUARD, INVARIANT = "guard_", "invariant"
-_HOOKS = ("setup", "teardown", "setup_worker")
-_PROTOCOL = (
-    "__len__",
-    "__contains__",
-    "__getitem__",
-    "__setitem__",
-    "__delitem__",
-    "__iter__",
-    "__reversed__",
-)
+HOOKS = ("setup", "teardown", "setup_worker")
+_PROTOCOL = ("__len__", "__contains__", "__getitem__", "__setitem__", "__delitem__", "__iter__", "__reversed__")
 
 
 def method_names(owner: type, exclude: tuple[str, ...] = ()) -> list[str]:
@@ -32,7 +24,7 @@ def method_names(owner: type, exclude: tuple[str, ...] = ()) -> list[str]:
         name
         for name in dir(owner)
         if (name[0] != "_" or name in _PROTOCOL)
-        and name not in (*_HOOKS, *exclude)
+        and name not in (*HOOKS, *exclude)
         and not name.startswith((GUARD, INVARIANT))
         and inspect.isroutine(getattr(owner, name, None))
     ]
@@ -98,9 +90,7 @@ def read_pages(index: type, reader: ShapeReader, exclude: tuple[str, ...]) -> di
         for name in method_names(page, exclude):
             for following in next_pages(page, name):
                 parameters = _parameters(page, name, reader)
-                edges.append(
-                    {"from": page.__name__, "call": name, "to": following.__name__, "parameters": parameters}
-                )
+                edges.append({"from": page.__name__, "call": name, "to": following.__name__, "parameters": parameters})
                 if following not in pages:
                     pages.append(following)
     return {"index": index.__name__, "edges": edges}

@@ -91,7 +91,7 @@ class CallRunner(_Runner):
         return self._test(built, steps)
 
     def _steps(self, subject: Any, steps: list[Any]) -> list[Outcome]:
-        outcomes = []
+        outcomes: list[Outcome] = []
         for step in steps:
             parameters = self.shape.get(step["call"], [])
             forbidden = self._guard(subject, step, parameters)

@@ -71,7 +71,7 @@ def _convert(value: Any, inner: Any) -> Any:
     if fields:
         return OBJECT, name, {key: inner(item) for key, item in fields.items()}
     text = re.sub(r" at 0x[0-9a-f]+", "", repr(value))
-    return OBJECT, name, f"{name}()" if type(value).__repr__ is object.__repr__ else text
+    return OBJECT, name, f"{name}()" if text.endswith(f"{name} object>") else text
 
 
 def _fields(value: Any) -> dict[str, Any]:

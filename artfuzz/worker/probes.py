@@ -21,9 +21,7 @@ from typing import Any
 _OP = opcode.opmap
 _EXTENDED = _OP["EXTENDED_ARG"]
 _JUMP = re.compile(b"[" + b"".join(re.escape(bytes([op])) for op in opcode.hasjrel) + b"]")
-_UNCONDITIONAL = {
-    _OP[name] for name in ("JUMP_FORWARD", "JUMP_BACKWARD", "JUMP_BACKWARD_NO_INTERRUPT", "SEND")
-}
+_UNCONDITIONAL = {_OP[name] for name in ("JUMP_FORWARD", "JUMP_BACKWARD", "JUMP_BACKWARD_NO_INTERRUPT", "SEND")}
 # Sizes in code units. Every argument that we write has an EXTENDED_ARG, so sizes are known in advance.
 _PROBE, _PLAIN, _BRANCH = 6, 2, 16
 

@@ -50,6 +50,7 @@ class Recipe:
     memory: int | None = None
     cwd: str = "."
     pythonpath: str = ""
+    fdp: Any = None  # the layout in which a harness is handed text
 
 
 class Failure(TypedDict):
@@ -68,9 +69,11 @@ class Description(TypedDict):
     input: str  # str, bytes, args, calls or pages
     shape: Any  # the parameters, methods or navigation graph
     browser: bool
+    hooks: list[str]  # those of a class's set-up and tear-down methods that it has
     notices: list[str]
     literals: list[list[Any]]
-    files: list[str]  # where the target is defined
+    file: str | None  # where the target is defined
+    files: list[str]  # all the code in scope
 
 
 def as_bytes(value: Input) -> bytes:

@@ -54,13 +54,7 @@ class RemoteSide:
     def _start(self) -> None:
         ours, theirs = socket.socketpair()
         with theirs:
-            command = [
-                self.recipe.oracle_python or sys.executable,
-                "-B",
-                BOOT,
-                "remote",
-                str(theirs.fileno()),
-            ]
+            command = [self.recipe.oracle_python or sys.executable, "-B", BOOT, "remote", str(theirs.fileno())]
             self.process = subprocess.Popen(command, pass_fds=[theirs.fileno()])
         self.channel = Channel(ours)
         self._ask("load", {**vars(self.recipe), "target": "", "check": None})
@@ -70,9 +64,7 @@ class RemoteSide:
             self.channel.send(*request)
             error, answer = self.channel.receive()
         except (EOFError, OSError):
-            raise LoadError(
-                "The oracle's process ended while loading. It needs Python 3.9 or later."
-            ) from None
+            raise LoadError("The oracle's process ended while loading. It needs Python 3.9 or later.") from None
         if error:
             raise LoadError(error)
         return answer

@@ -52,9 +52,7 @@ class Scope:
                         self._packages |= set(map(_package, list(vars(module).values()))) - _PLUMBING - {""}
         namespaces = {id(vars(module)) for module in modules}
         everything = gc.get_objects() if modules else []
-        functions = [
-            each for each in everything if type(each) is FunctionType and id(each.__globals__) in namespaces
-        ]
+        functions = [each for each in everything if type(each) is FunctionType and id(each.__globals__) in namespaces]
         functions.sort(key=lambda each: (each.__code__.co_filename, each.__code__.co_firstlineno))
         return modules, functions
 

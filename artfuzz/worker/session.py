@@ -101,11 +101,7 @@ class Session:
 
     def _report_edges(self, index: int, value: Input, got: Any) -> None:
         steps = zip(json.loads(value), got[1:])
-        taken = [
-            (step["from"], step["call"], outcome.value)
-            for step, outcome in steps
-            if outcome.status == RETURNED
-        ]
+        taken = [(step["from"], step["call"], outcome.value) for step, outcome in steps if outcome.status == RETURNED]
         self.channel.send("novel", index, {self._edges[edge] for edge in taken if edge in self._edges}, {})
 
     def _take_in_new_code(self) -> None:

@@ -19,9 +19,7 @@ _SCALARS = {str: "str", bytes: "bytes", int: "int", float: "float"}
 _LISTS = (list, collections.abc.Sequence, collections.abc.Iterable, collections.abc.MutableSequence)
 _DICTS = (dict, collections.abc.Mapping, collections.abc.MutableMapping)
 _BOUNDS = ("ge", "gt", "le", "lt", "min_length", "max_length", "multiple_of")
-_SUPPORTED = (
-    "str, bytes, int, float, bool, None, Literal, Enum, or a union, list, tuple, dict or dataclass of these"
-)
+_SUPPORTED = "str, bytes, int, float, bool, None, Literal, Enum, or a union, list, tuple, dict or dataclass of these"
 _VARIADIC = (inspect.Parameter.VAR_POSITIONAL, inspect.Parameter.VAR_KEYWORD)
 
 

@@ -6,14 +6,15 @@ import inspect
 import sys
 import typing
 from contextlib import suppress
+from functools import partial
 from typing import Any
 
-from . import models
+from . import fdp, models
 from .functions import ArgumentsFunction, TextFunction
 from .loading import is_program, load, resolve_exceptions
 from .objects import CallRunner, GraphRunner, PageRunner
 from .programs import Program, command_of
-from .protocol import Code, LoadError, Recipe
+from .protocol import Code, LoadError, Recipe, as_bytes
 from .shapes import ShapeReader, Unsupported, evaluate, parameters_of, required, union_members
 from .values import Decoder
 
@@ -69,15 +70,18 @@ class Side:
         open_ended = any(member in (Any, object) or isinstance(member, typing.TypeVar) for member in members)
         return None if open_ended else "args"
 
+    def _encoder(self) -> Any:
+        if self.wants == "bytes" and self.recipe.fdp:
+            return partial(fdp.encode, layout=self.recipe.fdp)
+        return as_bytes if self.wants == "bytes" and self.recipe.input is None else None
+
     def shape(self, kind: str) -> Any:
         if self.subject is None:
             raise LoadError(f"{self.label} can take only str or bytes, and the other side wants {kind}.")
         if kind == "args":
             return self.reader.parameters(self.subject, self.label)
         if not inspect.isclass(self.subject):
-            raise LoadError(
-                f"{self.label} is no class, so it has no methods to call. Name a class on both sides."
-            )
+            raise LoadError(f"{self.label} is no class, so it has no methods to call. Name a class on both sides.")
         read = models.read_methods if kind == "calls" else models.read_pages
         return read(self.subject, self.reader, self.recipe.exclude)
 
@@ -86,9 +90,7 @@ class Side:
         if self.program:
             return Program(str(self.code), folder, state)
         if kind in ("str", "bytes"):
-            return TextFunction(
-                self.subject, self.allowed, self.wants == "bytes" and self.recipe.input is None
-            )
+            return TextFunction(self.subject, self.allowed, self._encoder())
         if self.subject is None:
             return GraphRunner()
         with suppress(LoadError):

@@ -7,7 +7,7 @@ from contextlib import suppress
 from typing import Any
 
 from .loading import is_program, load, would_clash
-from .models import CONSTRUCTOR, uses_browser
+from .models import CONSTRUCTOR, HOOKS, uses_browser
 from .protocol import Description, LoadError, Recipe
 from .shapes import parameters_of, required
 from .side import Side
@@ -31,18 +31,14 @@ class Subjects:
         default = "bytes" if any(side.program for side in sides) else "str"
         self.kind: str = recipe.input or ("str" if "str" in wanted else wanted[0] if wanted else default)
         if self.kind in ("str", "bytes") and set(wanted) - {"str", "bytes"}:
-            raise LoadError(
-                "One side takes one str or bytes and the other does not. Give both the same signature."
-            )
+            raise LoadError("One side takes one str or bytes and the other does not. Give both the same signature.")
         self.shape = self._shape(sides, graph)
 
     def _load_oracle(self) -> Any:
         recipe = self.recipe
         if recipe.oracle is None:
             return None
-        if not is_program(recipe.oracle) and (
-            recipe.oracle_python or would_clash(recipe.target, recipe.oracle)
-        ):
+        if not is_program(recipe.oracle) and (recipe.oracle_python or would_clash(recipe.target, recipe.oracle)):
             from .remote import RemoteSide
 
             return RemoteSide(recipe)
@@ -52,17 +48,13 @@ class Subjects:
         if self.recipe.check is None:
             return None
         if is_program(self.recipe.check):
-            raise LoadError(
-                "--check takes a Python function, check(input, output). Use --oracle for a program."
-            )
+            raise LoadError("--check takes a Python function, check(input, output). Use --oracle for a program.")
         check = load(self.recipe.check)
         parameters = parameters_of(check)
         if parameters is not None:
             takes_many = any(each.kind is each.VAR_POSITIONAL for each in parameters)
             if len(required(parameters)) > 2 or (len(parameters) < 2 and not takes_many):
-                raise LoadError(
-                    f"The check {self.recipe.check} must take two arguments: check(input, output)."
-                )
+                raise LoadError(f"The check {self.recipe.check} must take two arguments: check(input, output).")
         return check
 
     def _shape(self, sides: list[Any], graph: Any) -> Any:
@@ -97,8 +89,7 @@ class Subjects:
             raise LoadError(
                 reasons[0]
                 if reasons
-                else "There is no public method to call. To give the constructor "
-                "text instead, pass --input str."
+                else "There is no public method to call. To give the constructor text instead, pass --input str."
             )
         self.notices += [f"Left out a method. {reason}" for reason in reasons]
         return methods
@@ -114,20 +105,20 @@ class Subjects:
             if edge["call"] not in self.recipe.exclude
         ]
         if not any(edge["from"] == graph["index"] for edge in edges):
-            raise LoadError(
-                f"No edge leaves {graph['index']}. Annotate each method with the page that it returns."
-            )
+            raise LoadError(f"No edge leaves {graph['index']}. Annotate each method with the page that it returns.")
         return {"index": graph["index"], "edges": edges}
 
-    def describe(self, literals: list[list[Any]]) -> Description:
-        files = []
+    def describe(self, literals: list[list[Any]], files: list[str]) -> Description:
+        file = None
         with suppress(TypeError):
-            files.append(inspect.getfile(inspect.unwrap(self.target.subject)))
+            file = inspect.getfile(inspect.unwrap(self.target.subject))
         return {
             "input": self.kind,
             "shape": self.shape,
             "browser": self.kind == "pages" and uses_browser(self.target.subject),
+            "hooks": [name for name in HOOKS if hasattr(self.target.subject, name)],
             "notices": self.notices,
             "literals": literals,
+            "file": file,
             "files": files,
         }

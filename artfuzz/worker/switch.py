@@ -7,6 +7,7 @@ keys are also the sites that an input reached.
 from __future__ import annotations
 
 import builtins
+import hashlib
 import importlib.machinery
 import os
 import resource
@@ -19,7 +20,7 @@ from typing import Any
 
 from .difference import differences
 from .outcomes import REFUSED, RETURNED, portable, restored
-from .protocol import Board, Input
+from .protocol import ACCEPTED, REJECTED, Board, Input
 from .session import Session
 
 SWITCH = "__artfuzz_switch__"
@@ -27,27 +28,39 @@ SPARE_MEMORY = 256 << 20
 switch: defaultdict[int, int] = defaultdict(int)
 
 
-def install(sources: dict[str, str]) -> None:
+def source_key(path: str) -> tuple[str, str]:
+    """A file is known by its name and content, since on another machine it lies elsewhere."""
+    with open(path, "rb") as file:
+        return os.path.basename(path), hashlib.sha1(file.read()).hexdigest()
+
+
+def install(sources: dict[tuple[str, str], str]) -> None:
     """From now on, importing one of these files runs the given source instead. No file changes."""
     setattr(builtins, SWITCH, switch)
-    compiled = {path: compile(source, path, "exec", dont_inherit=True) for path, source in sources.items()}
+    compiled = {key: compile(source, key[0], "exec", dont_inherit=True) for key, source in sources.items()}
+    names = {name for name, _ in sources}
+
+    def replacement(path: Any) -> Any:
+        is_candidate = isinstance(path, str) and os.path.basename(path) in names and os.path.isfile(path)
+        return compiled.get(source_key(path)) if is_candidate else None
+
     loader: Any = importlib.machinery.SourceFileLoader
     read_code = loader.get_code
-    loader.get_code = lambda self, name: compiled.get(os.path.realpath(self.path)) or read_code(self, name)
+    loader.get_code = lambda self, name: replacement(self.path) or read_code(self, name)
     for name, module in list(sys.modules.items()):
-        file = getattr(module, "__file__", None)
-        if isinstance(file, str) and os.path.realpath(file) in compiled:
+        if replacement(getattr(module, "__file__", None)):
             # Its package would keep handing out the original, so that must be imported again too.
             package = name.partition(".")[0]
             for loaded in [each for each in sys.modules if each.partition(".")[0] == package]:
                 del sys.modules[loaded]
 
 
-def turn_on(site: int, choice: int, memory: int) -> None:
+def turn_on(site: int, choice: int, memory: int | None) -> None:
     switch[site] = choice
-    with suppress(OSError, ValueError), open("/proc/self/statm") as sizes:
-        limit = int(sizes.read().split()[0]) * resource.getpagesize() + SPARE_MEMORY + memory
-        resource.setrlimit(resource.RLIMIT_AS, (limit, limit))
+    if memory is not None:
+        with suppress(OSError, ValueError), open("/proc/self/statm") as sizes:
+            limit = int(sizes.read().split()[5]) * resource.getpagesize() + SPARE_MEMORY + memory
+            resource.setrlimit(resource.RLIMIT_DATA, (limit, limit))
 
 
 def observe(session: Session, inputs: list[Input]) -> tuple[int, Any]:
@@ -66,10 +79,10 @@ def observe(session: Session, inputs: list[Input]) -> tuple[int, Any]:
     return len(inputs), (observations, on_import, grown * (1 if sys.platform == "darwin" else 1024))
 
 
-def first_difference(
-    session: Session, inputs: list[Input], expected: list[Any], limits: list[float]
+def compare(
+    session: Session, inputs: list[Input], expected: list[Any], limits: list[float], stop: bool
 ) -> tuple[int, Any]:
-    """Run up to the first input whose outcome is not the original's.
+    """Mark each input whose outcome is not the original's as rejected; with `stop`, end at the first.
 
     The limits are processor time, so a busy machine changes no verdict, and their signal ends the process
     even inside C code.
@@ -80,20 +93,23 @@ def first_difference(
         got = session.judge.target(value)
         differs = not same_outcome(got, restored(expected[index]), session.judge.recipe.tolerance)
         signal.setitimer(signal.ITIMER_PROF, 0)
+        session.board.verdicts[index] = REJECTED if differs else ACCEPTED
         session.tidy()
-        if differs:
-            return index + 1, str(got[-1] if isinstance(got, list) else got)
+        if differs and stop:
+            return index + 1, in_words(got)
     return len(inputs), None
+
+
+def in_words(outcome: Any) -> str:
+    return "; ".join(map(str, outcome[1:] or outcome)) if isinstance(outcome, list) else str(outcome)
 
 
 def same_outcome(got: Any, expected: Any, tolerance: float) -> bool:
     if isinstance(got, list):
         pairs = zip(got, expected)
-        return len(got) == len(expected) and all(
-            same_outcome(ours, theirs, tolerance) for ours, theirs in pairs
-        )
+        return len(got) == len(expected) and all(same_outcome(ours, theirs, tolerance) for ours, theirs in pairs)
     if got.status != expected.status:
         return False
     if got.status == RETURNED:
         return not differences(got.value, expected.value, tolerance, "")
-    return got.status == REFUSED or got.error == expected.error
+    return bool(got.status == REFUSED or got.error == expected.error)

@@ -1,0 +1,134 @@
+"""Run tasks in this process, in several, or on a cluster. A task is `function(context, *arguments)`.
+
+Whatever a task starts and would like to keep, such as a loaded target, it keeps in its context.
+"""
+
+import multiprocessing
+import os
+import pickle
+import signal
+import tempfile
+import threading
+import uuid
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import FIRST_COMPLETED, Future, ProcessPoolExecutor, wait
+from concurrent.futures.process import BrokenProcessPool
+from contextlib import ExitStack
+from typing import Any, Self, TypeVar
+
+from artfuzz.campaign.settings import Settings
+from artfuzz.cluster.bundle import Bundle, pack, unpack
+from artfuzz.errors import UsageError
+from artfuzz.worker.protocol import Code
+
+Kept = TypeVar("Kept")
+
+
+class Context:
+    def __init__(self, settings: Settings, shared: Any, bundle: Bundle | None = None) -> None:
+        self.stack = ExitStack()
+        self.root = "" if bundle is None else self.stack.enter_context(tempfile.TemporaryDirectory(prefix="artfuzz-"))
+        self.settings = settings if bundle is None else unpack(bundle, self.root, settings)
+        self.shared = shared
+        self._kept: dict[str, Any] = {}
+
+    def keep(self, name: str, start: Callable[[], Kept]) -> Kept:
+        if name not in self._kept:
+            self._kept[name] = self.stack.enter_context(start())  # type: ignore[arg-type]
+        kept: Kept = self._kept[name]
+        return kept
+
+
+_contexts: dict[tuple[str, int], Context] = {}  # on a task's side, by job and thread
+
+
+def _perform(job: str, setup: bytes, task: bytes) -> Any:
+    key = (job, threading.get_ident())
+    if key not in _contexts:
+        _contexts[key] = Context(*pickle.loads(setup))
+    function, arguments = pickle.loads(task)
+    return function(_contexts[key], *arguments)
+
+
+def _release(job: str) -> None:
+    for key in [key for key in _contexts if key[0] == job]:
+        _contexts.pop(key).stack.close()
+
+
+def _follow_parent() -> None:
+    """Ctrl-C is the parent's to handle, and kill -9 of the parent must end this process too."""
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    parent = multiprocessing.parent_process()
+    assert parent is not None
+
+    def leave_with_it() -> None:
+        parent.join()
+        os._exit(1)
+
+    threading.Thread(target=leave_with_it, daemon=True).start()
+
+
+class Pool:
+    """`shared` reaches every task as `context.shared`."""
+
+    def __init__(self, settings: Settings, shared: Any, more_specs: Iterable[Code] = ()) -> None:
+        self.size = settings.jobs
+        self.local = Context(settings, shared)
+        self._stack = self.local.stack
+        self._job = uuid.uuid4().hex
+        self._executor: Any = None
+        if settings.cluster:
+            self._connect(settings.cluster, pickle.dumps((settings, shared, pack(settings, more_specs))))
+        elif settings.jobs > 1:
+            self._setup: Any = pickle.dumps((settings, shared))
+            self._executor = ProcessPoolExecutor(settings.jobs, multiprocessing.get_context("spawn"), _follow_parent)
+            self._stack.callback(self._end_processes)
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._stack.close()
+
+    def _connect(self, address: str, setup: bytes) -> None:
+        try:
+            from distributed import Client
+        except ImportError:
+            raise UsageError("--cluster needs Dask. Install artfuzz with its [cluster] extra.") from None
+        try:
+            client: Any = self._stack.enter_context(Client(address, timeout=5, set_as_default=False))  # type: ignore[no-untyped-call]
+            client.wait_for_workers(1, timeout=30)
+        except (OSError, ValueError) as error:
+            self._stack.close()
+            raise UsageError(
+                f"Cannot use the cluster at {address}: {error}. Check its scheduler and workers."
+            ) from None
+        self.size = sum(client.nthreads().values())
+        self._setup = client.submit(bytes, setup, pure=False)  # unlike scattered data, this survives a lost worker
+        self._executor = client.get_executor(pure=False)
+        self._stack.callback(client.run, _release, self._job, on_error="ignore")
+
+    def _end_processes(self) -> None:
+        for process in list(self._executor._processes.values()):
+            process.kill()  # its hosts notice, and end their workers
+        self._executor.shutdown(cancel_futures=True)
+
+    def results(self, function: Callable[..., Any], tasks: Iterable[tuple[Any, ...]]) -> Iterator[Any]:
+        """Each task's result exactly once, as it finishes. A task is drawn only when there is room for it."""
+        if self._executor is None:
+            yield from (function(self.local, *arguments) for arguments in tasks)
+            return
+        running: set[Future[Any]] = set()
+        waiting = iter(tasks)
+        try:
+            while True:
+                while len(running) < self.size and (arguments := next(waiting, None)) is not None:
+                    running.add(
+                        self._executor.submit(_perform, self._job, self._setup, pickle.dumps((function, arguments)))
+                    )
+                if not running:
+                    return
+                done, running = wait(running, return_when=FIRST_COMPLETED)
+                yield from (future.result() for future in done)
+        except BrokenProcessPool:
+            raise UsageError("One of the --jobs processes died. Run again to resume.") from None

@@ -1,0 +1,1 @@
+"""Strategies side by side: trials, their statistics, and a verdict."""

@@ -1,0 +1,1 @@
+"""Mutants of code, and which inputs kill them. (Mutation of inputs lives in `generation`.)"""

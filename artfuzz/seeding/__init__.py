@@ -1,0 +1,1 @@
+"""Corpora and a mutator for Atheris, libFuzzer and AFL++."""

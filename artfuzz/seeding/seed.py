@@ -1,0 +1,155 @@
+"""Make exactly N distinct, diverse inputs, and a dictionary to go with them."""
+
+import random
+import re
+from collections import Counter
+from collections.abc import Callable
+from contextlib import closing, suppress
+from dataclasses import dataclass, replace
+
+from artfuzz.campaign.events import Executed
+from artfuzz.campaign.loop import Campaign, new_seed, open_host
+from artfuzz.campaign.material import Material, read_material
+from artfuzz.campaign.search import Search, load_generator
+from artfuzz.campaign.settings import DEFAULT_SECONDS, Settings
+from artfuzz.errors import UsageError
+from artfuzz.execution.host import Host
+from artfuzz.generation.folders import read_seeds
+from artfuzz.seeding.harness import PLAIN_TEXT, layout_of
+from artfuzz.seeding.ordering import most_diverse
+from artfuzz.selection.rarity import Rarity
+from artfuzz.spaces.choose import short_name
+from artfuzz.spaces.text import TextSpace
+from artfuzz.tokens.text import chars
+from artfuzz.worker import fdp
+from artfuzz.worker.protocol import FAILED, Input, as_bytes
+
+MAX_ENTRIES = 500
+_SPARE = 5  # so many inputs are made for each that is kept
+_LEAST_RUNS = 3000
+_BARREN_BATCHES = 50
+
+
+@dataclass
+class Seeds:
+    inputs: list[bytes]
+    entries: list[bytes]
+    notices: list[str]
+    seed: int
+
+
+def make_seeds(settings: Settings, count: int, encode: str, on_progress: Callable[[int], None]) -> Seeds:
+    """A target of "" stands for none."""
+    number = new_seed() if settings.seed is None else settings.seed
+    settings = replace(settings, seed=number)
+    layout, notices = None, []
+    if settings.target:
+        with Host(settings.recipe()) as host:
+            kind = host.description["input"]
+            layout = layout_of(host.description["file"], short_name(settings.target))
+        if kind not in ("str", "bytes"):
+            raise UsageError("Other fuzzers take bytes, so the target must take one str or bytes.")
+        if layout and encode == "raw":
+            notices.append("This harness uses FuzzedDataProvider, which garbles plain text. Pass --encode fdp.")
+        if encode == "fdp" and kind == "bytes" and not layout:
+            raise UsageError("--encode fdp is for a harness that uses FuzzedDataProvider, and this target uses none.")
+    if encode == "fdp":
+        layout = layout or PLAIN_TEXT
+        settings = replace(settings, input="str", fdp=layout)
+
+    def encoded(value: Input) -> bytes:
+        return fdp.encode(str(value), layout) if encode == "fdp" and layout else as_bytes(value)
+
+    search, material, best, others = (_by_running if settings.target else _without_running)(
+        settings, count, notices, on_progress
+    )
+    rng, strategy = random.Random(settings.seed), Rarity(chars)
+    chosen: dict[bytes, None] = {}
+    for tier in ([seed for seed in material.seeds if seed in best], list(best), others):
+        fresh = list({data: value for value in tier if (data := encoded(value)) not in chosen}.values())
+        chosen.update(
+            (encoded(fresh[index]), None) for index in most_diverse(fresh, count - len(chosen), strategy, rng, 10)
+        )
+    if len(chosen) < count:
+        raise UsageError(
+            f"Only {len(chosen):,} distinct inputs that do not fail were found. "
+            "Lower --count, or raise --max-len, --runs or --time."
+        )
+    return Seeds(list(chosen), _entries(search, material), [*material.notices, *notices], number)
+
+
+_Made = tuple[Search, Material, dict[Input, None], list[Input]]  # with the inputs that come first, and the rest
+
+
+def _by_running(settings: Settings, count: int, notices: list[str], on_progress: Callable[[int], None]) -> _Made:
+    if settings.runs is None and settings.time is None:
+        settings = replace(settings, runs=max(_LEAST_RUNS, 2 * _SPARE * count), time=max(DEFAULT_SECONDS, count / 100))
+    passed: list[Input] = []
+    failed_seeds: set[Input] = set()
+    rng, seen = random.Random(settings.seed), 0
+    with open_host(settings) as host:
+        campaign = Campaign(settings, host, triage=False)
+        with closing(campaign.events()) as events:
+            for event in (each for each in events if isinstance(each, Executed)):
+                for value, verdict in zip(event.inputs, event.verdicts, strict=True):
+                    if verdict >= FAILED:
+                        failed_seeds.update([value] if value in campaign.search.corpus.seeds else [])
+                    elif len(passed) < _SPARE * count:
+                        passed.append(value)
+                    elif (place := rng.randrange(len(passed) + (seen := seen + 1))) < len(passed):
+                        passed[place] = value  # an even sample of the whole run
+                on_progress(campaign.executions)
+    if findings := campaign.recorder.ledger.findings:
+        notices.append(
+            f"Left out inputs that fail, such as {findings[0].shown[:60]} ({findings[0].title}). "
+            "`artfuzz run` shrinks them."
+        )
+    best = dict.fromkeys(parent.value for parent in campaign.search.corpus.parents if parent.value not in failed_seeds)
+    return campaign.search, campaign.material, best, passed
+
+
+def _without_running(settings: Settings, count: int, notices: list[str], on_progress: Callable[[int], None]) -> _Made:
+    assert settings.seed is not None
+    space = TextSpace(settings.input or _kind_without_target(settings))
+    material = read_material(settings, space)
+    search = Search(settings, space, settings.seed, settings.max_len or max([space.max_len, *map(len, material.seeds)]))
+    search.dictionary.add_given(material.entries)
+    words = Counter(
+        word for seed in material.seeds for word in re.findall(rb"[A-Za-z_]{2,30}|[!-/:-@\[-`{-~]{2,4}", as_bytes(seed))
+    )
+    search.dictionary.add([[word for word, _ in words.most_common(MAX_ENTRIES)]])
+    for seed in material.seeds:
+        search.corpus.add(seed)
+    search.count(material.seeds)
+    made: dict[Input, None] = dict.fromkeys(material.seeds)
+    barren = 0
+    while len(made) < count and barren < _BARREN_BATCHES:
+        before = len(made)
+        made.update(
+            dict.fromkeys(
+                search.next_batch(min(256, max(16, count - before)), settings.candidates or space.width)[0].inputs
+            )
+        )
+        barren = 0 if len(made) > before else barren + 1
+        on_progress(len(made))
+    return search, material, dict.fromkeys(material.seeds), list(made)
+
+
+def _kind_without_target(settings: Settings) -> str:
+    """What the generator makes; otherwise text, unless a seed is not."""
+    if settings.generator:
+        with suppress(Exception):  # the search will say what is wrong with it
+            return "bytes" if isinstance(load_generator(settings)(random.Random(0)), bytes) else "str"
+    notices: list[str] = []
+    read_seeds(settings.seeds, False, notices)
+    return "bytes" if notices else "str"
+
+
+def _entries(search: Search, material: Material) -> list[bytes]:
+    """Words of code that ran come first, and those of small groups before those of large tables."""
+    dictionary = search.dictionary
+    groups = [*sorted(dictionary.reached, key=len), *sorted(dictionary.groups, key=len)]
+    words = dict.fromkeys(
+        word.encode("latin-1") if dictionary.binary else as_bytes(word) for group in groups for word in group
+    )
+    return [*material.entries, *list(words)[:MAX_ENTRIES]]

@@ -1,0 +1,116 @@
+"""How soon each tool finds real bugs, on one core each.
+
+python benchmarks/bugs.py             every tool and case, with and without seeds
+python benchmarks/bugs.py --short     the defaults alone, leaving out the held-out cases: for tuning
+python benchmarks/bugs.py --ablate    the same, with each part of the search switched off in turn
+"""
+
+import argparse
+import statistics
+import sys
+import tempfile
+from itertools import product
+from pathlib import Path
+from typing import Any
+
+from cases import CASES, attempt_artfuzz, attempt_atheris, attempt_peer, environment, set_of
+from harness import geometric_mean, on_own_cores, save, table
+
+TOOLS = ["artfuzz", "--strategy=random", "atheris", "hypothesis"]
+PARTS = ["literals", "text-edits", "feedback", "branches", "mix", "adaptive-w", "avoidance"]
+ABLATIONS = [
+    "artfuzz",
+    *(f"--without={part}" for part in PARTS),
+    "--strategy=random",
+    "--strategy=entropy",
+    "--strategy=gini",
+]
+
+
+def attempt(task: dict[str, Any]) -> dict[str, Any]:
+    case, tool, budget = CASES[task["case"]], task["tool"], task["budget"]
+    with tempfile.TemporaryDirectory() as folder:
+        work = Path(folder)
+        if tool == "atheris":
+            result = attempt_atheris(case, task["seeded"], task["seed"], budget, work)
+        elif tool == "hypothesis":
+            result = attempt_peer(["hypothesis", str(case), str(task["seed"])], budget, work)
+        else:
+            flags = [] if tool == "artfuzz" else tool.split()
+            result = attempt_artfuzz(case, task["seeded"], task["seed"], budget, work, flags)
+    print(".", end="", file=sys.stderr, flush=True)
+    return task | vars(result)
+
+
+def summarise(records: list[dict[str, Any]], tools: list[str]) -> None:
+    def of(**wanted: Any) -> list[dict[str, Any]]:
+        return [each for each in records if wanted.items() <= each.items()]
+
+    def totals(runs: list[dict[str, Any]]) -> list[str]:
+        cases = len({run["case"] for run in runs})
+        means = [
+            f"{geometric_mean(run[key] for run in runs):,.{digits}f}" if all(run[key] for run in runs) else "–"
+            for key, digits in (("seconds", 2), ("shrunk_seconds", 2), ("executions", 0))
+        ]
+        return [f"{statistics.mean(run['found'] for run in runs) * cases:.1f} of {cases}", *means]
+
+    def cell(runs: list[dict[str, Any]]) -> str:
+        hits = [run["executions"] for run in runs if run["found"]]
+        executions = f", {geometric_mean(hits):,.0f}" if hits else ""
+        return (
+            f"{len(hits)}/{len(runs)}, {geometric_mean(run['seconds'] for run in runs):.2f} s{executions}"
+            if runs
+            else "–"
+        )
+
+    for seeded in (True, False):
+        if not of(seeded=seeded):
+            continue
+        print("With seeds\n" if seeded else "Without seeds\n")
+        groups = [(name, {"set": name}) for name in ("first", "tuning", "held-out")] + [("all", {})]
+        rows = [
+            [name, tool, *totals(runs)]
+            for name, where in groups
+            for tool in tools
+            if (runs := of(seeded=seeded, tool=tool, **where))
+        ]
+        table(["Cases", "Tool", "Bugs found", "Seconds to bug", "Seconds to shrunk bug", "Executions"], rows)
+        names = dict.fromkeys(each["case"] for each in records)
+        table(
+            ["Case", *tools],
+            [[name, *(cell(of(seeded=seeded, tool=tool, case=name)) for tool in tools)] for name in names],
+        )
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
+    parser.add_argument("--short", action="store_true")
+    parser.add_argument("--ablate", action="store_true")
+    parser.add_argument("--tools", type=lambda text: text.split(","), help="names, or flags for artfuzz")
+    parser.add_argument("--cases", type=lambda text: text.split(","))
+    parser.add_argument("--seeds", choices=["with", "without", "both"])
+    parser.add_argument("--repeat", type=int, default=3)
+    parser.add_argument("--first-seed", type=int, default=1)
+    parser.add_argument("--budget", type=float)
+    options = parser.parse_args()
+    tuning = options.short or options.ablate
+    tools = options.tools or (ABLATIONS if options.ablate else TOOLS[:1] if tuning else TOOLS)
+    names = options.cases or [name for name, case in CASES.items() if not (tuning and set_of(case) == "held-out")]
+    modes = {"with": [True], "without": [False], "both": [True, False]}[options.seeds or ("with" if tuning else "both")]
+    for name in names:
+        environment(CASES[name])  # installs its packages
+    seeds = range(options.first_seed, options.first_seed + options.repeat)
+    budget = options.budget or (8 if tuning else 20)
+    tasks = [
+        {"case": name, "set": set_of(CASES[name]), "tool": tool, "seeded": seeded, "seed": seed, "budget": budget}
+        for seed, name, seeded, tool in product(seeds, names, modes, tools)
+        if not (tool == "hypothesis" and seeded)  # it cannot mutate seeds
+    ]
+    records = on_own_cores(attempt, tasks)
+    print(file=sys.stderr)
+    save("ablation" if options.ablate else "bugs", records)
+    summarise(records, tools)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,47 @@
+"""What the benchmarks share: cores, output and tables."""
+
+import json
+import math
+import os
+import platform
+import queue
+import sys
+from collections.abc import Callable, Iterable, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+from typing import Any, TypeVar
+
+ROOT = Path(__file__).resolve().parent.parent
+OUT = ROOT / "benchmarks" / "out"
+ARTFUZZ = [sys.executable, "-m", "artfuzz"]
+Task = TypeVar("Task")
+
+
+def on_own_cores(work: Callable[[Task], Any], tasks: Sequence[Task]) -> list[Any]:
+    """One task at a time on each core that we may use. A task's processes inherit its thread's core."""
+    cores: queue.Queue[int] = queue.Queue()
+    for core in sorted(os.sched_getaffinity(0)):
+        cores.put(core)
+    with ThreadPoolExecutor(cores.qsize(), initializer=lambda: os.sched_setaffinity(0, {cores.get()})) as pool:
+        return list(pool.map(work, tasks))
+
+
+def pin_to_one_core() -> None:
+    os.sched_setaffinity(0, {max(os.sched_getaffinity(0))})
+
+
+def geometric_mean(values: Iterable[float]) -> float:
+    logs = [math.log(value) for value in values]
+    return math.exp(sum(logs) / len(logs))
+
+
+def table(heading: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
+    for row in (heading, ["---"] * len(heading), *rows):
+        print("| " + " | ".join(map(str, row)) + " |")
+    print(flush=True)
+
+
+def save(name: str, records: Any) -> None:
+    OUT.mkdir(exist_ok=True)
+    machine = {"python": platform.python_version(), "platform": platform.platform(), "arguments": sys.argv[1:]}
+    (OUT / f"{name}.json").write_text(json.dumps({**machine, "records": records}, indent=1))
