@@ -5,6 +5,7 @@ import math
 import os
 import platform
 import queue
+import subprocess
 import sys
 from collections.abc import Callable, Iterable, Sequence
 from concurrent.futures import ThreadPoolExecutor
@@ -28,6 +29,13 @@ def on_own_cores(work: Callable[[Task], Any], tasks: Sequence[Task]) -> list[Any
 
 def pin_to_one_core() -> None:
     os.sched_setaffinity(0, {max(os.sched_getaffinity(0))})
+
+
+def artfuzz_json(*words: object) -> dict[str, Any]:
+    done = subprocess.run([*ARTFUZZ, *map(str, words), "--json"], capture_output=True, text=True)
+    if not done.stdout:
+        raise RuntimeError(done.stderr[-2000:])
+    return json.loads(done.stdout)
 
 
 def geometric_mean(values: Iterable[float]) -> float:

@@ -1,6 +1,6 @@
 """Run Atheris or Hypothesis on one real-bug case, or judge inputs for it.
 
-    peers.py atheris CASE CORPUS SEED SECONDS
+    peers.py atheris CASE CORPUS SEED SECONDS [FLAG...]
     peers.py hypothesis CASE SEED
     peers.py judge CASE            reads paths, and answers 1 for each that shows the bug
 
@@ -30,12 +30,12 @@ def stop_at_bug(judge: Callable[[bytes], bool]) -> Callable[[bytes], None]:
     return test_one_input
 
 
-def run_atheris(case: Path, corpus: str, seed: str, seconds: str) -> None:
+def run_atheris(case: Path, corpus: str, seed: str, seconds: str, *flags: str) -> None:
     import atheris
 
     with atheris.instrument_imports():
         judge = judge_for(case)
-    atheris.Setup([sys.argv[0], corpus, f"-seed={seed}", f"-max_total_time={seconds}"], stop_at_bug(judge))
+    atheris.Setup([sys.argv[0], corpus, f"-seed={seed}", f"-max_total_time={seconds}", *flags], stop_at_bug(judge))
     atheris.Fuzz()
 
 

@@ -17,14 +17,15 @@ from artfuzz.execution.worker import Report
 from artfuzz.generation.corpus import Corpus
 from artfuzz.generation.dictionary import Dictionary
 from artfuzz.generation.source import CustomSource, Parent, Source, Step
+from artfuzz.selection.rarity import ViableRarity
 from artfuzz.selection.selector import make_strategy
 from artfuzz.selection.strategy import Shortest, Strategy
 from artfuzz.spaces.space import Space
 from artfuzz.worker.loading import load
-from artfuzz.worker.protocol import Input, LoadError
+from artfuzz.worker.protocol import ACCEPTED, Input, LoadError
 
 EDITS = {0: 0.12, 1: 0.48, 2: 0.25, 4: 0.15}  # how far from its parent a candidate lies, and how often
-LANES = {"words": 0.6, "chars": 0.3, "unselected": 0.1}
+LANES = {"words": 0.3, "viable": 0.45, "chars": 0.15, "unselected": 0.1}
 _NOTHING = Step(Parent(""), 0)
 _LOADING = threading.Lock()  # a cluster's tasks are threads, which share a current directory
 _RECENT = 1 << 16
@@ -35,9 +36,10 @@ class Batch:
     inputs: list[Input]
     steps: list[Step]  # where each input came from; empty for those that were given
     lane: int = 0
+    selected: bool = True  # whether its q-grams are counted; not when W has fallen to 1
 
     def after(self, count: int) -> "Batch":
-        return Batch(self.inputs[count:], self.steps[count:], self.lane)
+        return Batch(self.inputs[count:], self.steps[count:], self.lane, self.selected)
 
 
 def load_generator(settings: Settings) -> Any:
@@ -91,6 +93,8 @@ class Search:
             name = list(tokenizers)[-1]
         chosen = tokenizers if name == "mix" else {name: tokenizers[name]}
         lanes = {key: make_strategy(self.strategy, tokenize, settings.q) for key, tokenize in chosen.items()}
+        if name == "mix" and self.strategy == "rarity" and "words" in lanes:
+            lanes["viable"] = ViableRarity(tokenizers["words"], settings.q)
         return name, lanes | ({"unselected": Strategy()} if name == "mix" else {})
 
     def count(self, inputs: Sequence[Input], but: Strategy | None = None) -> None:
@@ -106,7 +110,7 @@ class Search:
         steps = self._steps(size)
         candidates = self._source.candidates(steps, width)
         inputs = [candidates[index] for index in strategy.choose(candidates, width)] if width > 1 else candidates
-        batch = Batch(inputs, steps, lane)
+        batch = Batch(inputs, steps, lane, select)
         if self.mutates:
             batch = self._without_repeats(batch)
         if select:
@@ -135,6 +139,9 @@ class Search:
         """The inputs that showed something new and did not fail, and each new feature after its index."""
         if self._uses_literals:
             self.dictionary.add(report.literals)
+        accepted = [value for value, verdict in zip(batch.inputs, report.verdicts, strict=False) if verdict == ACCEPTED]
+        for strategy in self.lanes.values() if accepted and batch.selected else ():
+            strategy.accepted(accepted)
         kept, rewarded, gained = [], set(), []
         for index, features, literals in report.novelties:
             new = features - self.features
@@ -159,4 +166,9 @@ class Search:
 
 
 def only(batch: Batch, indices: Sequence[int]) -> Batch:
-    return Batch([batch.inputs[index] for index in indices], [batch.steps[index] for index in indices], batch.lane)
+    return Batch(
+        [batch.inputs[index] for index in indices],
+        [batch.steps[index] for index in indices],
+        batch.lane,
+        batch.selected,
+    )

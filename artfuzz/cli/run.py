@@ -10,7 +10,7 @@ from artfuzz.campaign.run import Run
 from artfuzz.cli.main import INTERRUPTED
 from artfuzz.cluster.shards import driver_for
 from artfuzz.report.screen import Screen, Status
-from artfuzz.report.text import finding_lines, summary_lines
+from artfuzz.report.text import finding_lines, per_second, summary_lines
 
 
 def execute(options: dict[str, Any], screen: Screen) -> tuple[int, dict[str, Any]]:
@@ -49,7 +49,7 @@ def _status(run: Run, extra: dict[str, str]) -> Status:
     done = max(seconds / settings.seconds, campaign.executions / (settings.runs or math.inf))
     return done, {
         "executions": f"{campaign.executions:,}",
-        "rate": f"{campaign.executions / seconds:,.0f}/s",
+        "rate": per_second(campaign.executions / seconds),
         "diversity": f"{points[-1]['diversity'] if points else 0:.2f} bits",
         "corpus": f"{len(campaign.search.corpus):,}",
         "findings": str(len(campaign.recorder.ledger.findings)),

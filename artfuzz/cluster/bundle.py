@@ -13,7 +13,7 @@ from artfuzz.files import read_bytes
 from artfuzz.worker.loading import file_of, import_root, is_program
 from artfuzz.worker.protocol import PROGRAM_PREFIX, Code
 
-MAX_BUNDLE = 64 << 20
+MAX_BUNDLE = 16 << 20
 Bundle = dict[str, bytes]  # by absolute path
 _SPECS = ("target", "oracle", "check", "generator")
 

@@ -78,9 +78,11 @@ class Pool:
         self._job = uuid.uuid4().hex
         self._executor: Any = None
         if settings.cluster:
-            self._connect(settings.cluster, pickle.dumps((settings, shared, pack(settings, more_specs))))
+            # It goes with every task: as a dependency it would draw all tasks to the worker that holds it.
+            self._setup = pickle.dumps((settings, shared, pack(settings, more_specs)))
+            self._connect(settings.cluster)
         elif settings.jobs > 1:
-            self._setup: Any = pickle.dumps((settings, shared))
+            self._setup = pickle.dumps((settings, shared))
             self._executor = ProcessPoolExecutor(settings.jobs, multiprocessing.get_context("spawn"), _follow_parent)
             self._stack.callback(self._end_processes)
 
@@ -90,7 +92,7 @@ class Pool:
     def __exit__(self, *_: object) -> None:
         self._stack.close()
 
-    def _connect(self, address: str, setup: bytes) -> None:
+    def _connect(self, address: str) -> None:
         try:
             from distributed import Client
         except ImportError:
@@ -104,7 +106,6 @@ class Pool:
                 f"Cannot use the cluster at {address}: {error}. Check its scheduler and workers."
             ) from None
         self.size = sum(client.nthreads().values())
-        self._setup = client.submit(bytes, setup, pure=False)  # unlike scattered data, this survives a lost worker
         self._executor = client.get_executor(pure=False)
         self._stack.callback(client.run, _release, self._job, on_error="ignore")
 

@@ -56,10 +56,8 @@ def _judge(label: str, summary: dict[str, Any], baseline: dict[str, Any], names:
     sentence = f"{label}: {'; '.join(parts) or 'no difference shown from random'}."
     if summary["break_even_seconds"] is None:
         return f"{sentence} No saving of executions was shown, so its selection is not shown to pay at any cost."
-    cost = summary["execution_seconds"]["mean"] / max(1, summary["executions"]["mean"])
     if not summary["break_even_seconds"]:
         return f"{sentence} Its selection pays however cheap an execution is."
-    return f"{sentence} Its selection pays when an execution costs over {span(summary['break_even_seconds'])}; "
-
-
-f"here one costs {span(cost)}."
+    cost = span(baseline["execution_seconds"]["mean"] / max(1, baseline["executions"]["mean"]))
+    threshold = span(summary["break_even_seconds"])
+    return f"{sentence} Its selection pays when an execution costs over {threshold}; here one costs {cost}."

@@ -8,7 +8,7 @@ from artfuzz.generation.source import Parent
 from artfuzz.worker.protocol import Input
 
 MAX_PARENTS = 20_000
-_SEED_APPEAL = 8  # a seed is valid and meaningful, which few of its descendants are
+_SEED_APPEAL = 20  # a seed is valid and meaningful, which few of its descendants are
 
 
 class Corpus:
@@ -27,7 +27,7 @@ class Corpus:
         if value in self._known or len(self) == MAX_PARENTS:
             return
         # Short inputs run faster, and an edit to one is likelier to touch the part that matters.
-        self._appeal[len(self)] = (_SEED_APPEAL if value in self.seeds else 1) / (1 + len(value) / 32)
+        self._appeal[len(self)] = (_SEED_APPEAL if value in self.seeds else 1) / (1 + len(value) / 8)
         self._known.add(value)
         self.parents.append(Parent(value, literals, focus))
 

@@ -5,7 +5,7 @@ from bisect import bisect_right
 from pathlib import Path
 from typing import Any
 
-from artfuzz.report.text import Line, command, counted, marked, short_path
+from artfuzz.report.text import Line, command, counted, marked, source_name
 from artfuzz.worker.plain import clip
 
 _BARS = " ▁▂▃▄▅▆▇█"
@@ -14,7 +14,7 @@ _BARS = " ▁▂▃▄▅▆▇█"
 def diff_lines(row: dict[str, Any]) -> list[Line]:
     before, after = (textwrap.dedent(clip(row[side], 400)) for side in ("before", "after"))
     heading: Line = [
-        (f"{short_path(row['file'])}:{row['line']}", "value"),
+        (f"{source_name(row['file'])}:{row['line']}", "value"),
         (f"  {row['status']}, {row['operator']}, {row['id']}", "dim"),
     ]
     if "\n" in before + after:
@@ -48,7 +48,7 @@ def table_lines(table: dict[str, Any]) -> list[Line]:
             unreached.setdefault(row["file"], set()).add(row["line"])
     for file, numbers in unreached.items():
         lines.append(
-            [(short_path(file), "value"), (f"  no input reaches lines {', '.join(map(str, sorted(numbers)))}", "")]
+            [(source_name(file), "value"), (f"  no input reaches lines {', '.join(map(str, sorted(numbers)))}", "")]
         )
     lines += [[], *score_lines(table)]
     kills = sorted(row["first_execution"] for row in rows if row["first_execution"])

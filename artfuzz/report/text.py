@@ -3,6 +3,7 @@
 import difflib
 import linecache
 import os
+import re
 import shlex
 import shutil
 import sys
@@ -30,6 +31,10 @@ def counted(number: int, noun: str) -> str:
     return f"{number:,} {noun}{'s' * (number != 1)}"
 
 
+def per_second(rate: float) -> str:
+    return f"{rate:,.{0 if rate >= 10 else 1}f}/s"
+
+
 def command(*words: str | Path) -> str:
     """An artfuzz command that works when pasted, even if artfuzz is not on PATH."""
     script = os.path.join(os.path.dirname(sys.executable), "artfuzz")
@@ -45,6 +50,11 @@ def command(*words: str | Path) -> str:
 
 def short_path(file: str) -> str:
     return file.removeprefix(os.getcwd() + os.sep)
+
+
+def source_name(file: str) -> str:
+    """Installed files go by their import path."""
+    return re.sub(r".*/(site-packages|lib/python3\.\d+)/", "", short_path(file))
 
 
 def marked(first: str, second: str) -> tuple[Line, Line]:
@@ -82,10 +92,7 @@ def finding_lines(finding: Finding, replay: bool = True, carets: bool = False) -
     if finding.difference:
         field("", (finding.difference, ""))
     for number, (file, line_number, function) in enumerate(finding.failure["frames"][-MAX_FRAMES:]):
-        field(
-            "" if number else "stack",
-            (f"{short_path(file).rpartition('site-packages/')[2]}:{line_number} in {function}", "dim"),
-        )
+        field("" if number else "stack", (f"{source_name(file)}:{line_number} in {function}", "dim"))
     if finding.failure["frames"]:
         source = linecache.getline(*finding.failure["frames"][-1][:2]).strip()
         if source:
@@ -100,7 +107,7 @@ def finding_lines(finding: Finding, replay: bool = True, carets: bool = False) -
 def summary_lines(result: Result) -> list[Line]:
     rate = result.executions / max(result.seconds, 1e-9)
     outcome = (counted(len(result.findings), "finding"), "title") if result.findings else ("No findings", "good")
-    effort = f" in {counted(result.executions, 'execution')} and {result.seconds:.1f} s ({rate:,.0f}/s)"
+    effort = f" in {counted(result.executions, 'execution')} and {result.seconds:.1f} s ({per_second(rate)})"
     lines: list[Line] = [[outcome, (effort + (", interrupted" if result.interrupted else ""), "")]]
     for finding in result.findings:
         lines.append([(f"  {finding.count:>7,}× ", "dim"), (f"{finding.kind:<9} {finding.title}", "")])

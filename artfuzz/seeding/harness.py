@@ -7,7 +7,7 @@ from pathlib import Path
 from artfuzz.mutants.catalogue import read_source
 from artfuzz.worker.fdp import Draw, Layout
 
-PLAIN_TEXT: Layout = ((), False)
+PLAIN_TEXT: Layout = ((), 0, False)
 _TEXT = ("ConsumeUnicode", "ConsumeUnicodeNoSurrogates", "ConsumeString")
 
 
@@ -41,13 +41,16 @@ def layout_of(file: str | None, function: str) -> Layout | None:
         if name in (*_TEXT, "ConsumeBytes"):
             length = resolved(call.args[0]) if call.args else None
             draws: list[Draw] = []
+            skipped = 0
             for earlier, node in calls[:at]:
                 if earlier == "ConsumeIntInRange" and len(node.args) == 2:
                     low, high = (_number(resolved(bound)) for bound in node.args)
                     draws.append((low or 0, high, node is length))
                 elif earlier == "PickValueInList":
                     draws.append((0, 1, False))
-            return tuple(draws), name == "ConsumeBytes"
+                elif earlier in ("ConsumeBool", "ConsumeInt", "ConsumeUInt"):
+                    skipped += (_number(resolved(node.args[0])) or 0) if node.args else 1
+            return tuple(draws), skipped, name == "ConsumeBytes"
     return PLAIN_TEXT
 
 

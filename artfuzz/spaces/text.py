@@ -31,6 +31,7 @@ class TextSpace(Space):
     def passes(self) -> list[Pass]:
         passes: list[Pass] = [
             _without_lines,
+            _one_token,
             _without_tokens,
             without_chunks,
             _without_pairs,
@@ -52,6 +53,11 @@ def _on_bytes(simplify: Pass) -> Pass:
 
 def _without_lines(text: str) -> Iterator[str]:
     return map("".join, without_chunks(text.splitlines(keepends=True)))
+
+
+def _one_token(text: str) -> Iterator[str]:
+    """A number or string that fails by itself would be hard to free from its brackets step by step."""
+    return (token for token in re.findall(r'"[^"]*"|[\w.+-]+', text)[:50] if token != text)
 
 
 def _without_tokens(text: str) -> Iterator[str]:

@@ -5,13 +5,14 @@ from __future__ import annotations
 from typing import Optional
 
 # The integers that the harness draws before its text, as (low, high, is the text's length), where a high of
-# None stands for the size of the data; and whether it then asks for bytes rather than text.
+# None stands for the size of the data; the bytes that it takes from the front; and whether it then asks
+# for bytes rather than text.
 Draw = tuple[int, Optional[int], bool]
-Layout = tuple[tuple[Draw, ...], bool]
+Layout = tuple[tuple[Draw, ...], int, bool]
 
 
 def encode(text: str, layout: Layout) -> bytes:
-    draws, wants_bytes = layout
+    draws, skipped, wants_bytes = layout
     for _, high, is_length in draws:
         if is_length and high is not None:
             text = text[:high]
@@ -24,7 +25,7 @@ def encode(text: str, layout: Layout) -> bytes:
     else:
         body = b"\x00" + text.encode("utf-32-le", "surrogatepass")
     length = len(body) if wants_bytes else len(text)
-    tail = b""
+    body, tail = bytes(skipped) + body, b""
     for _ in range(3):  # a range that rests on the data's size grows with the tail itself
         size, tail = len(body) + len(tail), b""
         for low, high, is_length in draws:

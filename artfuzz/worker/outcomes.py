@@ -127,4 +127,4 @@ def _was_deliberate(error: BaseException) -> bool:
     assert entry is not None
     while entry.tb_next:
         entry = entry.tb_next
-    return entry.tb_frame.f_code.co_code[entry.tb_lasti] == _RAISE
+    return type(error).__module__ != "builtins" or entry.tb_frame.f_code.co_code[entry.tb_lasti] == _RAISE

@@ -1,0 +1,160 @@
+"""Rates against Atheris and bare loops, scaling with --jobs, and cost over a long run.
+
+python benchmarks/speed.py [--repeat 3] [--long 10000000]
+"""
+
+import argparse
+import os
+import re
+import statistics
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import psutil
+from harness import ARTFUZZ, artfuzz_json, pin_to_one_core, save, table
+
+from artfuzz.campaign.events import Executed
+from artfuzz.campaign.loop import Campaign, open_host
+from artfuzz.campaign.settings import make_settings
+
+SECONDS = 4
+TARGETS = """
+import time
+
+def empty(data: bytes): pass
+
+def spin(seconds):
+    end = time.process_time() + seconds
+    while time.process_time() < end: pass
+
+def short(text: str): spin(200e-6)
+
+def long(text: str): spin(1e-3)
+
+def hangs(text: str):
+    spin(100e-6)
+    while "-" in text: pass
+
+if __name__ == "__main__":
+    import atheris, sys
+    atheris.Setup(sys.argv, atheris.instrument_func(empty))
+    atheris.Fuzz()
+"""
+
+
+def run(target: str, *flags: str) -> dict[str, Any]:
+    with tempfile.TemporaryDirectory() as out:
+        return artfuzz_json(target, f"--time={SECONDS}", f"--out={out}", *flags)
+
+
+def rate(target: str, *flags: str) -> float:
+    result = run(target, *flags)
+    return result["executions"] / result["seconds"]
+
+
+def atheris_rate(file: Path) -> float:
+    began = time.monotonic()
+    done = subprocess.run(
+        [sys.executable, file, f"-max_total_time={SECONDS}", "-max_len=64"], capture_output=True, text=True
+    )
+    return int(re.search(r"Done (\d+) runs", done.stderr)[1]) / (time.monotonic() - began)
+
+
+def loop_rate(call: Callable[[], object]) -> float:
+    """These targets ignore what their input holds, so any input stands for the fuzzer's."""
+    calls, began = 0, time.monotonic()
+    while time.monotonic() - began < SECONDS:
+        call()
+        calls += 1
+    return calls / (time.monotonic() - began)
+
+
+def first_status_seconds(file: Path) -> float:
+    began = time.monotonic()
+    with (
+        tempfile.TemporaryDirectory() as out,
+        subprocess.Popen(
+            [*ARTFUZZ, f"{file}:empty", "--time=1", f"--out={out}"], stdout=subprocess.DEVNULL, stderr=subprocess.PIPE
+        ) as process,
+    ):
+        seconds = next(time.monotonic() - began for line in process.stderr if line.startswith(b"executions"))
+        process.stderr.read()
+    return seconds
+
+
+def long_run(file: Path, runs: int) -> list[list[str]]:
+    """The cost of the last tenth of the executions before each mark, and the engine's memory there."""
+    settings = make_settings(f"{file}:empty", runs=runs, max_len=64, seed=1)
+    marks, seen = [runs * 9 // 100, runs // 10, runs * 99 // 100, runs], []
+    with open_host(settings) as host:
+        campaign = Campaign(settings, host)
+        for event in campaign.events():
+            if isinstance(event, Executed) and campaign.executions >= marks[len(seen)]:
+                seen.append((campaign.executions, campaign.seconds, psutil.Process().memory_info().rss))
+    return [
+        [f"{b[0]:,}", f"{(b[1] - a[1]) / (b[0] - a[0]) * 1e6:.1f} µs", f"{b[2] >> 20} MB"]
+        for a, b in (seen[:2], seen[2:])
+    ]
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--repeat", type=int, default=3)
+    parser.add_argument("--long", type=int, default=0, help="only measure a run of this many executions")
+    options = parser.parse_args()
+    with tempfile.TemporaryDirectory() as folder:
+        file = Path(folder, "idle.py")
+        file.write_text(TARGETS)
+        if options.long:
+            pin_to_one_core()
+            return table(["Executions", "Cost of a step", "Engine memory"], long_run(file, options.long))
+        scope: dict[str, Any] = {}
+        exec(TARGETS, scope)
+        pairs = {
+            "1 ms target, --jobs 2 : one job": (lambda: rate(f"{file}:long", "--jobs=2"), lambda: rate(f"{file}:long")),
+            "Empty target, W = 10 : Atheris": (
+                lambda: rate(f"{file}:empty", "--candidates=10", "--max-len=64"),
+                lambda: atheris_rate(file),
+            ),
+            "Empty target, adaptive W : Atheris": (
+                lambda: rate(f"{file}:empty", "--max-len=64"),
+                lambda: atheris_rate(file),
+            ),
+            "200 µs target : bare loop": (lambda: rate(f"{file}:short"), lambda: loop_rate(lambda: scope["short"](""))),
+            "cat : subprocess.run loop": (
+                lambda: rate("exec:cat"),
+                lambda: loop_rate(lambda: subprocess.run(["cat"], input=b"text", capture_output=True)),
+            ),
+        }
+        rows = []
+        for name, (ours, theirs) in pairs.items():
+            if "--jobs" not in name:
+                pin_to_one_core()
+            elif len(os.sched_getaffinity(0)) < 2:
+                continue
+            measured = [(ours(), theirs()) for _ in range(options.repeat)]
+            medians = (f"{statistics.median(side):,.0f}/s" for side in zip(*measured, strict=True))
+            rows.append([name, *medians, f"{statistics.median(a / b for a, b in measured):.3f}"])
+        table(["Rate", "artfuzz", "Other", "Ratio"], rows)
+        hanging = [run(f"{file}:hangs", "--time=10") for _ in range(options.repeat)]
+        others = [
+            [
+                "Seconds to the first status",
+                f"{statistics.median(first_status_seconds(file) for _ in range(options.repeat)):.2f}",
+            ],
+            [
+                "Share of time in a known hang",
+                f"{statistics.median(each['repeat_seconds'] / each['seconds'] for each in hanging):.0%}",
+            ],
+        ]
+        table(["Measure", "Median"], others)
+        save("speed", rows + others)
+
+
+if __name__ == "__main__":
+    main()

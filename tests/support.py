@@ -1,0 +1,78 @@
+"""Run the real command in a scratch project."""
+
+import json
+import os
+import subprocess
+import sys
+import textwrap
+import time
+from pathlib import Path
+
+import psutil
+
+ROOT = Path(__file__).resolve().parent.parent
+TARGETS = ROOT / "targets"
+BIN = Path(sys.executable).parent
+ENVIRONMENT = {key: value for key, value in os.environ.items() if not key.startswith(("PYTHON", "PYTEST"))}
+ENVIRONMENT["PATH"] = f"{BIN}{os.pathsep}{ENVIRONMENT['PATH']}"
+
+
+class Project:
+    def __init__(self, path):
+        self.path = path
+
+    def write(self, name, text):
+        file = self.path / name
+        file.parent.mkdir(parents=True, exist_ok=True)
+        file.write_bytes(text if isinstance(text, bytes) else textwrap.dedent(text).encode())
+        return file
+
+    def seeds(self, *texts):
+        for number, text in enumerate(texts):
+            self.write(f"seeds/{number}", text if isinstance(text, bytes) else text.encode())
+        return "--seeds=seeds"
+
+    def start(self, *words, **options):
+        pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True, **options}
+        return subprocess.Popen([str(word) for word in words], cwd=self.path, env=ENVIRONMENT, **pipes)
+
+    def shell(self, *words, **options):
+        with self.start(*words, **options) as process:
+            try:
+                out, err = process.communicate(timeout=150)
+            finally:
+                process.kill()
+        return subprocess.CompletedProcess(words, process.returncode, out, err)
+
+    def run(self, *words, status=None, **options):
+        done = self.shell("artfuzz", *words, **options)
+        assert "Traceback (most recent call last)" not in done.stderr, done.stderr
+        assert done.returncode in ((0, 1) if status is None else (status,)), done.stdout + done.stderr
+        return done
+
+    def json(self, *words, status=None):
+        document = json.loads(self.run(*words, "--json", status=status).stdout)
+        assert document["format"] == 1
+        return document
+
+    def fuzz(self, *words, runs=2000, status=None):
+        return self.json(*words, f"--runs={runs}", "--seed=1", "--out=out", status=status)
+
+    def inputs(self, document):
+        return [(self.path / finding["input"]).read_bytes() for finding in document["findings"]]
+
+    def pytest(self, *words):
+        return self.shell(sys.executable, "-m", "pytest", "-q", "-p", "no:cacheprovider", *words)
+
+    def processes(self):
+        """Every living process that works in this project, however it has been detached."""
+        found = psutil.process_iter(["cwd", "status"])
+        return [each for each in found if each.info["cwd"] == str(self.path) and each.info["status"] != "zombie"]
+
+
+def eventually(condition, seconds=60):
+    deadline = time.monotonic() + seconds
+    while not (value := condition()):
+        assert time.monotonic() < deadline, "gave up waiting"
+        time.sleep(0.02)
+    return value

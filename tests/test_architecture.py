@@ -1,0 +1,42 @@
+import ast
+import subprocess
+import sys
+
+from support import ROOT
+
+LAYERS = [
+    "errors", "worker", "files", "tokens", "selection", "generation", "spaces", "execution", "findings", "campaign",
+    "cluster", "mutants", "comparison", "seeding", "report", "api", "cli", "pytest_plugin", "__init__", "__main__",
+]  # fmt: skip
+
+
+def imports(path):
+    for node in ast.walk(ast.parse(path.read_text())):
+        if isinstance(node, ast.Import):
+            yield from (alias.name for alias in node.names)
+        elif isinstance(node, ast.ImportFrom) and not node.level:
+            yield node.module
+
+
+def test_imports_point_only_to_lower_layers():
+    for path in (ROOT / "artfuzz").rglob("*.py"):
+        layer = path.relative_to(ROOT / "artfuzz").parts[0].removesuffix(".py")
+        for name in imports(path):
+            if name.startswith("artfuzz."):
+                assert LAYERS.index(name.split(".")[1]) <= LAYERS.index(layer), f"{path} imports {name}"
+
+
+def test_the_worker_needs_only_the_standard_library():
+    used = {name.split(".")[0] for path in (ROOT / "artfuzz/worker").glob("*.py") for name in imports(path)}
+    assert used - sys.stdlib_module_names == {"atheris", "playwright"}  # only for targets that use them
+
+
+def loaded_by(code):
+    done = subprocess.run([sys.executable, "-c", f"import sys; {code}; print(*sys.modules)"], capture_output=True)
+    assert done.returncode == 0
+    return set(done.stdout.decode().split())
+
+
+def test_importing_is_light():
+    assert not loaded_by("import artfuzz; artfuzz.fuzz, artfuzz.Selector") & {"rich", "pytest", "scipy", "matplotlib"}
+    assert not loaded_by("import artfuzz.pytest_plugin") & {"numpy", "psutil", "rich"}
