@@ -9,6 +9,7 @@ import sys
 import tempfile
 import time
 import warnings
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
@@ -36,7 +37,7 @@ def scratch_file() -> IO[bytes]:
 
 class Host:
     """`coverage` is "", "feedback" or "exact"; `sources` replace files on import; without `preload`, each
-    worker imports the target for itself."""
+    worker imports the target for itself, and finds only `imports` ready."""
 
     description: Description
 
@@ -48,6 +49,7 @@ class Host:
         literals: bool = False,
         sources: dict[tuple[str, str], str] | None = None,
         preload: bool = True,
+        imports: Sequence[str] = (),
     ) -> None:
         if LOADING in os.environ:
             raise UsageError('This file starts fuzzing on import. Do that under `if __name__ == "__main__":`.')
@@ -61,7 +63,13 @@ class Host:
             from artfuzz.generation.dot import read_graph
 
             graph = read_graph(Path(recipe.cwd, recipe.model))
-        self._options = {"coverage": coverage, "literals": literals, "sources": sources, "graph": graph}
+        self._options = {
+            "coverage": coverage,
+            "literals": literals,
+            "sources": sources,
+            "graph": graph,
+            "imports": imports,
+        }
         began = time.monotonic()
         self.description, has_threads = self._start(preload)
         self.load_seconds = time.monotonic() - began

@@ -23,6 +23,7 @@ def catalogue_for(host: Host, mutate: Sequence[str], specs: Sequence[str]) -> Ca
     files = [file for name in mutate for file in _files_of(name, host)]
     for file in files or ([Path(own)] if own and own.endswith(".py") else []):
         catalogue.add_file(file)
+    catalogue.mutants.sort(key=lambda mutant: (mutant.file, mutant.line))
     catalogue.mutants += [_written_by_user(spec, host) for spec in specs]
     if not catalogue.mutants:
         raise UsageError("There is nothing to mutate there. Name the code that the target calls with --mutate.")

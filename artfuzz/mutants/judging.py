@@ -45,20 +45,27 @@ class Kill(NamedTuple):
 
 
 def _host(context: Context, name: str = "warm") -> Host:
-    """The warm host has imported the target. From the cold one, each worker imports it with its mutant on."""
-    recipe = context.settings.recipe()
-    if name in ("warm", "cold"):
-        return context.keep(name, lambda: Host(recipe, sources=context.shared["sources"], preload=name == "warm"))
-    return context.keep(
-        name,
-        lambda: Host(
-            replace(
-                recipe,
-                target=moved(name, context.root) or name,
-                input=recipe.input or _host(context).description["input"],
-            )
-        ),
-    )
+    """The warm host has imported the target. From the cold one, each worker imports it with its mutant on.
+
+    Any other name is the spec of a mutant that the user wrote.
+    """
+
+    def start() -> Host:
+        recipe, sources = context.settings.recipe(), context.shared["sources"]
+        if name == "warm":
+            return Host(recipe, sources=sources)
+        known = _host(context).description
+        if name != "cold":
+            return Host(replace(recipe, target=moved(name, context.root) or name, input=recipe.input or known["input"]))
+        own = str(recipe.target).partition(":")[0].partition(".")[0]
+        return Host(
+            recipe,
+            sources=sources,
+            preload=False,
+            imports=[each for each in known["stdlib"] if each.partition(".")[0] != own],
+        )
+
+    return context.keep(name, start)
 
 
 def observe(context: Context, inputs: dict[int, Input]) -> Baseline:

@@ -44,6 +44,7 @@ class Place:
 def sites(tree: ast.Module, lines: list[str]) -> Iterator[tuple[Place, list[Alternative]]]:
     """Parents come before their children."""
     excluded = {number for number, line in enumerate(lines, 1) if PRAGMA.search(line)}
+    excluded |= _error_builders(tree)
     bindings: dict[ast.AST, Counter[str]] = {}
 
     def visit(parent: ast.AST, outer: Place) -> Iterator[tuple[Place, list[Alternative]]]:
@@ -67,6 +68,16 @@ def sites(tree: ast.Module, lines: list[str]) -> Iterator[tuple[Place, list[Alte
                     yield from visit(node, place)
 
     return visit(tree, Place(tree, "", None, ""))
+
+
+def _error_builders(tree: ast.Module) -> set[int]:
+    """The lines of functions that are only ever used as `raise function(...)`: their work is a message."""
+    nodes = list(ast.walk(tree))
+    calls = [node.exc.func for node in nodes if isinstance(node, ast.Raise) and isinstance(node.exc, ast.Call)]
+    raised, used = (
+        Counter(getattr(node, "id", None) or getattr(node, "attr", None) for node in each) for each in (calls, nodes)
+    )
+    return {node.lineno for node in nodes if isinstance(node, _FUNCTIONS) and 0 < raised[node.name] == used[node.name]}
 
 
 def _is_excluded(node: Any, excluded: set[int]) -> bool:

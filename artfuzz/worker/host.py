@@ -7,6 +7,8 @@ from __future__ import annotations
 
 import faulthandler
 import fcntl
+import gc
+import importlib
 import os
 import resource
 import shutil
@@ -43,10 +45,14 @@ class Host:
         resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
         try:
             self._end_with_engine(True)
+            for name in self.options["imports"]:
+                with suppress(Exception):
+                    importlib.import_module(name)
             if self.options["sources"]:
                 switch.install(self.options["sources"])
             description = self._load() if self.options["preload"] else None
             self._end_with_engine(False)
+            gc.freeze()  # or a worker's first collection would copy every page that it inherited
             self.control.send("loaded", description, threading.active_count() > 1)
             while True:
                 request, *args = self.control.receive()

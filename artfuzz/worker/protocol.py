@@ -73,6 +73,7 @@ class Description(TypedDict):
     notices: list[str]
     literals: list[list[Any]]
     file: str | None  # where the target is defined
+    stdlib: list[str]  # the standard library's modules that are loaded
     files: list[str]  # all the code in scope
 
 

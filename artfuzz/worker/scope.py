@@ -35,7 +35,7 @@ class Scope:
     def new_code(self) -> tuple[list[ModuleType], list[FunctionType]]:
         """The modules in scope that no earlier call returned, with their functions."""
         for name in sys.modules.keys() - self._loaded:  # imported by a call, so surely used
-            if not in_stdlib(_file(sys.modules[name])):
+            if not in_stdlib(file_of_module(sys.modules[name])):
                 self._packages |= {name.partition(".")[0]} - _PLUMBING
         self._loaded = set(sys.modules)
         modules: list[ModuleType] = []
@@ -45,7 +45,7 @@ class Scope:
                 break
             self._visited.update(fresh)
             for module in map(sys.modules.get, fresh):
-                file = _file(module)
+                file = file_of_module(module)
                 if module and file.endswith(".py") and not file.startswith(WORKER_FOLDER):
                     modules.append(module)
                     if not in_stdlib(file):
@@ -57,7 +57,7 @@ class Scope:
         return modules, functions
 
 
-def _file(module: Any) -> str:
+def file_of_module(module: Any) -> str:
     file = vars(module).get("__file__") if isinstance(module, ModuleType) else None
     return file if isinstance(file, str) else ""
 

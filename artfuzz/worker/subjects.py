@@ -3,12 +3,15 @@
 from __future__ import annotations
 
 import inspect
+import sys
 from contextlib import suppress
 from typing import Any
 
 from .loading import is_program, load, would_clash
 from .models import CONSTRUCTOR, HOOKS, uses_browser
+from .outcomes import in_stdlib
 from .protocol import Description, LoadError, Recipe
+from .scope import file_of_module
 from .shapes import parameters_of, required
 from .side import Side
 
@@ -120,5 +123,6 @@ class Subjects:
             "notices": self.notices,
             "literals": literals,
             "file": file,
+            "stdlib": [name for name, module in list(sys.modules.items()) if in_stdlib(file_of_module(module))],
             "files": files,
         }
