@@ -6,6 +6,7 @@ python benchmarks/mutation.py [--runs 1000] [--repeat 3] [--plots docs]
 import argparse
 import importlib.util
 import json
+import os
 import re
 import shutil
 import statistics
@@ -71,7 +72,14 @@ def strategies(options: argparse.Namespace) -> None:
 
 def timed(command: list[str], work: Path) -> tuple[float, str]:
     began = time.monotonic()
-    done = subprocess.run(command, cwd=work, capture_output=True, text=True, check=True)
+    done = subprocess.run(
+        command,
+        cwd=work,
+        capture_output=True,
+        text=True,
+        check=True,
+        env=os.environ | {"PYTEST_DISABLE_PLUGIN_AUTOLOAD": "1"},
+    )
     return time.monotonic() - began, done.stdout
 
 
@@ -93,7 +101,8 @@ def beside_mutmut(name: str, work: Path) -> list[float]:
     record = "import json, sys; sys.path.insert(0, 'tests'); import test_corpus as t\n"
     record += f"t.CASES.write_text(json.dumps([[x, t.outcome(x)] for x in {texts!r}]))"
     timed([sys.executable, "-c", record], work)
-    (work / "setup.cfg").write_text("[mutmut]\npaths_to_mutate=subject/\ntests_dir=tests/\n")
+    # By default mutmut waits 15 s for each endless mutant, which would flatter us.
+    (work / "setup.cfg").write_text("[mutmut]\npaths_to_mutate=subject/\ntests_dir=tests/\ntimeout_constant=0.1\n")
     ours = [sys.executable, "-m", "artfuzz", "mutants", f"subject:{function}", "--mutate=subject", "--allow=ValueError"]
     our_seconds, output = timed([*ours, "--seeds=corpus", "--runs=0", "--json"], work)
     their_seconds, log = timed([str(Path(sys.executable).with_name("mutmut")), "run", "--max-children=1"], work)

@@ -23,7 +23,7 @@ class Avoidance:
         self._patterns: deque[Any] = deque(maxlen=_MAX_PATTERNS)
 
     def passed(self, inputs: Sequence[Any]) -> None:
-        self._passed.extend(value[:200] for value in inputs[:50])
+        self._passed.extend(inputs)
 
     def lost(self, value: Any, seconds: float, is_known: bool) -> None:
         if is_known:
@@ -33,7 +33,7 @@ class Avoidance:
         if is_known and not self._suspects(value):
             text = value[:100] + value[100:][-100:]
             grams = sorted({text[at : at + size] for size in (1, 2, 3, 5) for at in range(len(text))})
-            passed = text[:0].join(self._passed)
+            passed = text[:0].join(each[:200] for each in self._passed)
 
             def telling(gram: Any) -> tuple[float, int]:
                 share = passed.count(gram) / max(1, len(self._passed))

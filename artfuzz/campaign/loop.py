@@ -12,7 +12,7 @@ from artfuzz.campaign.events import Event, Executed, Found, Notice, Started
 from artfuzz.campaign.material import Material, read_material
 from artfuzz.campaign.pace import MAX_SIZE, Pace
 from artfuzz.campaign.recorder import Recorder
-from artfuzz.campaign.search import Batch, Search, only
+from artfuzz.campaign.search import Batch, Search
 from artfuzz.campaign.settings import Settings
 from artfuzz.execution.host import Host
 from artfuzz.execution.worker import Report, Worker, wait
@@ -112,7 +112,8 @@ class Campaign:
             for worker in workers:
                 batch = None if worker in busy else self._next_batch(generate)
                 if batch:
-                    worker.known_stalls = self._known_stalls()
+                    if self.settings.uses("avoidance"):
+                        worker.known_stalls = self.recorder.ledger.known_stalls()
                     worker.submit(batch.inputs, seconds=min(_SLICE_SECONDS, self.settings.seconds - self.seconds))
                     busy[worker] = batch
             if not busy:
@@ -120,23 +121,27 @@ class Campaign:
             reports = wait(list(busy), 0.25)
             if not reports:
                 yield Executed([], [], self.executions + 1)
+            # Nobody holds the other workers to their limits while a finding is shrunk, so they finish first.
+            while len(reports) < len(busy) and any(self._has_news(report) for _, report in reports):
+                reports += wait([worker for worker in busy if worker not in dict(reports)])
             for worker, report in reports:
                 yield from self._noting_first(self._absorb(busy.pop(worker), report, counted))
 
-    def _known_stalls(self) -> set[str]:
-        if not self.settings.uses("avoidance"):
-            return set()
-        return self.recorder.ledger.known_stalls() | {family for family, _ in self.recorder.unconfirmed}
+    def _has_news(self, report: Report) -> bool:
+        lookup = self.recorder.ledger.lookup
+        return any(not lookup(each, signature) for each in report.failures.values() for signature in each["signatures"])
 
     def _next_batch(self, generate: bool) -> Batch | None:
         if self.seconds >= self.settings.seconds:
             return None
-        batch = self._queue.popleft() if self._queue else self._generate() if generate else None
-        if batch and batch.steps and self.search.mutates and self.settings.uses("avoidance"):
-            allowed = self.avoidance.allowed(batch.inputs, self.seconds, self.executions)
-            self._handed_out -= len(batch.inputs) - len(allowed)
-            return batch if len(allowed) == len(batch.inputs) else only(batch, allowed)
-        return batch
+        return self._queue.popleft() if self._queue else self._generate() if generate else None
+
+    def _without_costly(self, batch: Batch) -> Batch:
+        if not (batch.steps and self.search.mutates and self.settings.uses("avoidance")):
+            return batch
+        allowed = self.avoidance.allowed(batch.inputs, self.seconds, self.executions)
+        self._handed_out -= len(batch.inputs) - len(allowed)
+        return batch if len(allowed) == len(batch.inputs) else batch.only(allowed)
 
     def _generate(self) -> Batch | None:
         remaining = MAX_SIZE if self.settings.runs is None else self.settings.runs - self._handed_out
@@ -149,13 +154,11 @@ class Campaign:
         self.generation_seconds += seconds
         self.pace.made(len(batch.inputs), sum(map(len, batch.inputs)), candidates, seconds)
         self._handed_out += len(batch.inputs)
-        return batch
+        return self._without_costly(batch)
 
     def _absorb(self, batch: Batch, report: Report, counted: bool) -> Iterator[Event]:
         done, first, now = len(report.verdicts), self.executions + 1, self.seconds
         inputs = batch.inputs[:done]
-        if done < len(batch.inputs):
-            self._queue.appendleft(batch.after(done))
         self.execution_seconds += report.seconds
         if not report.died:
             self.pace.ran(done, report.seconds)
@@ -166,7 +169,8 @@ class Campaign:
             self.search.count(inputs if counted or self.counts_resumed else [])
         if counted:
             self.executions += done
-            self.accepted += report.verdicts.count(ACCEPTED)
+            answered = sum(each["kind"] in ("mismatch", "property") for each in report.failures.values())
+            self.accepted += report.verdicts.count(ACCEPTED) + answered
         fatal = []
         for index, failure in report.failures.items():
             known = len(self.recorder.ledger.findings)
@@ -178,6 +182,9 @@ class Campaign:
                 fatal.append(index)
                 is_known = known == len(self.recorder.ledger.findings)
                 self.avoidance.lost(inputs[index], report.lost_seconds or self.pace.execution_seconds, is_known)
+        if done < len(batch.inputs):
+            rest = batch.after(done)
+            self._queue.appendleft(self._without_costly(rest) if fatal else rest)
         if self.store and counted:
             for value in kept:
                 self.store.keep(value)

@@ -14,6 +14,7 @@ class Mix:
     def __init__(self, priors: Sequence[float], adapts: bool) -> None:
         self.priors: Array = np.array(priors) / sum(priors)
         self.adapts = adapts
+        self._unfaded = 0
         self._tries = np.zeros(len(priors))
         self._successes = np.zeros(len(priors))
 
@@ -27,10 +28,13 @@ class Mix:
         return weights
 
     def draw(self, rng: np.random.Generator, count: int) -> Array:
+        # The past fades here rather than in `record`, whose calls depend on how the clock split a batch.
+        for totals in (self._tries, self._successes):
+            totals *= 0.5 ** (self._unfaded / _MEMORY)
+        self._unfaded = 0
         return np.searchsorted(np.cumsum(self.shares()[:-1]), rng.random(count))
 
     def record(self, tried: Sequence[int], succeeded: Sequence[int]) -> None:
-        fading = 0.5 ** (len(tried) / _MEMORY)
+        self._unfaded += len(tried)
         for totals, options in ((self._tries, tried), (self._successes, succeeded)):
-            totals *= fading
             totals += np.bincount(np.array(options, np.intp), minlength=len(totals))

@@ -1,6 +1,5 @@
 """Turn failures into findings: counted, confirmed, shrunk and stored."""
 
-from collections import Counter
 from collections.abc import Iterator
 from contextlib import suppress
 
@@ -12,9 +11,7 @@ from artfuzz.findings.replay import retry
 from artfuzz.findings.store import Store, finding_folders, read_finding
 from artfuzz.findings.triage import Triage
 from artfuzz.spaces.space import Space
-from artfuzz.worker.protocol import Failure, Input, Signature, as_bytes
-
-_SECOND_CHANCES = 2  # for a place where inputs pass a limit once but not twice
+from artfuzz.worker.protocol import Failure, Input, as_bytes
 
 
 class Recorder:
@@ -26,7 +23,7 @@ class Recorder:
         self.store = store
         self.ledger = Ledger()
         self.fixed: list[Finding] = []
-        self.unconfirmed: Counter[Signature] = Counter()
+        self.unconfirmed = 0  # executions that passed a limit once but not twice
         self.triage = Triage(host, space)
         self._triages = triage
 
@@ -81,9 +78,8 @@ class Recorder:
         first_seen, signature = finding.failure, finding.signature
         try:
             yield Shrinking(finding)
-            hopeless = self.unconfirmed[signature] >= _SECOND_CHANCES
-            if hopeless or not self.triage.confirm_limit(finding, usual, shrinks=self._triages):
-                self.unconfirmed[signature] += 1
+            if not self.triage.confirm_limit(finding, usual, shrinks=self._triages):
+                self.unconfirmed += 1
                 return
         except (KeyboardInterrupt, GeneratorExit):
             finding.flaky = True

@@ -66,7 +66,7 @@ class Run:
         campaign = self.campaign
         hints = []
         if campaign.recorder.unconfirmed:
-            count = campaign.recorder.unconfirmed.total()
+            count = campaign.recorder.unconfirmed
             hints.append(f"{count:,} slow or memory-hungry executions did not repeat under a longer limit.")
         outcomes = " ".join(finding.failure["target"] for finding in campaign.recorder.ledger.findings)
         kind, share = campaign.space.kind, campaign.accepted / max(1, campaign.executions)

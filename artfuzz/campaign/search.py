@@ -5,7 +5,7 @@ import random
 import threading
 from collections.abc import Sequence
 from contextlib import chdir
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -38,8 +38,11 @@ class Batch:
     lane: int = 0
     selected: bool = True  # whether its q-grams are counted; not when W has fallen to 1
 
+    def only(self, indices: Sequence[int]) -> "Batch":
+        return replace(self, inputs=[self.inputs[at] for at in indices], steps=[self.steps[at] for at in indices])
+
     def after(self, count: int) -> "Batch":
-        return Batch(self.inputs[count:], self.steps[count:], self.lane, self.selected)
+        return replace(self, inputs=self.inputs[count:], steps=self.steps[count:])
 
 
 def load_generator(settings: Settings) -> Any:
@@ -133,7 +136,7 @@ class Search:
                 fresh.append(index)
         if len(current) > _RECENT:
             self._recent = (set(), current)
-        return only(batch, fresh) if fresh else batch  # a tiny input space has nothing new left
+        return batch.only(fresh) if fresh else batch  # a tiny input space has nothing new left
 
     def learn(self, batch: Batch, report: Report) -> tuple[list[Input], list[tuple[int, Any]]]:
         """The inputs that showed something new and did not fail, and each new feature after its index."""
@@ -163,12 +166,3 @@ class Search:
             self._edit_mix.record(options, [options[index] for index in rewarded])
             self._lane_mix.record([batch.lane] * len(options), [batch.lane] * len(rewarded))
         return list(dict.fromkeys(kept)), gained
-
-
-def only(batch: Batch, indices: Sequence[int]) -> Batch:
-    return Batch(
-        [batch.inputs[index] for index in indices],
-        [batch.steps[index] for index in indices],
-        batch.lane,
-        batch.selected,
-    )

@@ -21,16 +21,9 @@ FEATURES = ("literals", "text-edits", "feedback", "branches", "mix", "adaptive-w
 
 
 @dataclass(frozen=True)
-class Settings:
-    target: Code
-    oracle: Code | None = None
-    check: Code | None = None
-    allow: tuple[str, ...] = ()
-    ignore_rejected: bool = False
-    tolerance: float = 0.0
-    input: str | None = None
-    exclude: tuple[str, ...] = ()
-    model: str | None = None
+class Settings(Recipe):
+    """A recipe, and how to search with it."""
+
     seeds: tuple[Path, ...] = ()
     examples: tuple[str | bytes, ...] = ()
     dict: tuple[Path, ...] = ()
@@ -44,19 +37,14 @@ class Settings:
     runs: int | None = None
     time: float | None = None
     first: bool = False
-    timeout: float | None = None
-    memory: int | None = None
     max_len: int | None = None
     seed: int | None = None
     jobs: int = 1
-    python: str | None = None
-    oracle_python: str | None = None
     cluster: str | None = None
     out: Path | None = None
     # Not options: where the paths in specs start, and where imports are looked for.
     cwd: str = field(default_factory=os.getcwd)
     pythonpath: str = field(default_factory=python_path)
-    fdp: Any = None  # how a harness is handed text, when making seeds for it
 
     def uses(self, feature: str) -> bool:
         return feature not in self.without and not (feature == "branches" and "feedback" in self.without)
@@ -73,7 +61,7 @@ class Settings:
         return Path(".artfuzz", re.sub(r"[^\w.]+", "-", spec).strip("-.")[-100:].lstrip("."))
 
     def recipe(self) -> Recipe:
-        shared = {each.name: getattr(self, each.name) for each in fields(Recipe) if hasattr(self, each.name)}
+        shared = {each.name: getattr(self, each.name) for each in fields(Recipe)}
         if isinstance(self.target, str) and self.target.endswith(".dot") and not self.target.startswith("exec:"):
             shared["model"] = self.target
         return Recipe(**shared)

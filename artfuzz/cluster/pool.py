@@ -11,9 +11,9 @@ import tempfile
 import threading
 import uuid
 from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import FIRST_COMPLETED, Future, ProcessPoolExecutor, wait
+from concurrent.futures import FIRST_COMPLETED, CancelledError, Future, ProcessPoolExecutor, wait
 from concurrent.futures.process import BrokenProcessPool
-from contextlib import ExitStack
+from contextlib import ExitStack, suppress
 from typing import Any, Self, TypeVar
 
 from artfuzz.campaign.settings import Settings
@@ -107,7 +107,11 @@ class Pool:
             ) from None
         self.size = sum(client.nthreads().values())
         self._executor = client.get_executor(pure=False)
-        self._stack.callback(client.run, _release, self._job, on_error="ignore")
+        self._stack.callback(self._release_on, client)
+
+    def _release_on(self, client: Any) -> None:
+        with suppress(Exception):  # a cluster that has gone holds nothing of ours
+            client.run(_release, self._job, on_error="ignore")
 
     def _end_processes(self) -> None:
         for process in list(self._executor._processes.values()):
@@ -133,3 +137,7 @@ class Pool:
                 yield from (future.result() for future in done)
         except BrokenProcessPool:
             raise UsageError("One of the --jobs processes died. Run again to resume.") from None
+        except Exception as error:
+            if isinstance(error, CancelledError) or type(error).__module__.startswith("distributed."):
+                raise UsageError(f"The cluster failed ({error!r}). Run again to resume.") from None
+            raise

@@ -112,6 +112,7 @@ class Host:
 
     def _spawn(self, endpoint: socket.socket, log: IO[bytes], options: dict[str, Any]) -> int:
         environment = {"PYTHONHASHSEED": "0", **os.environ, "PYTHONPATH": self.recipe.pythonpath}
+        environment["TMPDIR"] = self._folder  # a worker that is killed cannot tidy up after itself
         command = [self.recipe.python or sys.executable, BOOT, "host", str(endpoint.fileno())]
         try:
             self._process = subprocess.Popen(

@@ -15,6 +15,8 @@ from .scope import file_of_module
 from .shapes import parameters_of, required
 from .side import Side
 
+_AS_TEXT = "To fuzz the constructor with text, pass --input str."
+
 
 class Subjects:
     def __init__(self, recipe: Recipe, graph: Any) -> None:
@@ -85,15 +87,15 @@ class Subjects:
             if usable:
                 methods[name] = max(usable, key=len)  # the side with annotations knows more
             elif name == CONSTRUCTOR:
-                raise LoadError(tables[0][name])
+                raise LoadError(f"{tables[0][name]} {_AS_TEXT}")
             else:
                 reasons.append(tables[0][name])
         if len(methods) == 1:
-            raise LoadError(
-                reasons[0]
-                if reasons
-                else "There is no public method to call. To give the constructor text instead, pass --input str."
-            )
+            taken = [each["shape"]["type"] for each in methods[CONSTRUCTOR]]
+            if taken in (["str"], ["bytes"]) and self.recipe.input is None:
+                self.kind = taken[0]  # a class that parses its one argument, and has no more to it
+                return methods
+            raise LoadError(reasons[0] if reasons else f"There is no public method to call. {_AS_TEXT}")
         self.notices += [f"Left out a method. {reason}" for reason in reasons]
         return methods
 

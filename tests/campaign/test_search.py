@@ -2,6 +2,7 @@ import pytest
 from support import TARGETS
 
 import artfuzz
+from artfuzz.campaign import loop
 from artfuzz.campaign.avoidance import Avoidance
 from artfuzz.campaign.mix import Mix
 from artfuzz.campaign.pace import Pace
@@ -99,3 +100,13 @@ def test_the_api_takes_closures_and_classes_of_exception(tmp_path):
     assert (finding.kind, finding.value, finding.input.read_text(), result.executions) == ("mismatch", "x", "x", 500)
     with pytest.raises(artfuzz.UsageError, match="Did you mean 'runs'"):
         artfuzz.fuzz(target, run=5)
+
+
+def test_a_seeded_run_does_not_depend_on_how_the_clock_splits_batches(tmp_path, monkeypatch):
+    def corpus(seconds):
+        monkeypatch.setattr(loop, "_SLICE_SECONDS", seconds)
+        out = tmp_path / str(seconds)
+        artfuzz.fuzz("tomllib:loads", allow=ValueError, runs=6000, seed=1, out=out)
+        return sorted(path.name for path in out.glob("corpus/*"))
+
+    assert corpus(0.0003) == corpus(10)

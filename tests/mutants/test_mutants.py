@@ -65,6 +65,9 @@ def test_what_is_left_out(project):
             message = f"bad {s}"
             assert s, "empty"
             return None
+        def failure(at):
+            return ValueError(at + 1)
+        if ready(): raise failure(3)  # pragma: no mutate
         '''
     assert [mutant.after.strip() for mutant in mutants_of(project, source)] == ['assert not s, "empty"']
     assert "X = 2 * 2" not in {mutant.after for mutant in mutants_of(project, "X = 2 ** 2\n")}

@@ -14,10 +14,19 @@ from support import TARGETS
         "async def f(s):\n    yield 1\n    assert 'x' not in s",
         "def f(s: bytes):\n    assert b'x' not in s",
         "from __future__ import annotations\ndef f(s: bytes, extra: Missing = 1):\n    assert b'x' not in s",
+        "class f:\n    def __init__(self, s: str):\n        assert 'x' not in s",
         "import concurrent.futures as c\np = c.ThreadPoolExecutor(1)\np.submit(int).result()\n"
         "def f(s):\n    assert p.submit(s.count, 'x').result() == 0",
     ],
-    ids=["async", "generator", "async generator", "bytes", "unresolved annotation", "thread from import"],
+    ids=[
+        "async",
+        "generator",
+        "async generator",
+        "bytes",
+        "unresolved annotation",
+        "constructor",
+        "thread from import",
+    ],
 )
 def test_kinds_of_callable(project, body):
     project.write("t.py", body)
