@@ -54,7 +54,7 @@ class Campaign:
         self.search.dictionary.add(host.description["literals"] if settings.uses("literals") else [])
         self.search.dictionary.add_given(self.material.entries)
         self.search.corpus.seeds.update(self.material.seeds)
-        self.pace = Pace(settings, self.space, self.search.strategy)
+        self.pace = Pace(settings, self.space, self.search.strategy, longest)
         self.store = Store(settings.folder, host.recipe, self.space.kind) if stored else None
         self.recorder = Recorder(host, self.space, self.store, triage)
         self.avoidance = Avoidance(self.pace.timed)

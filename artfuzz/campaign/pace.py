@@ -13,7 +13,7 @@ _SELECTION_SHARE = 0.3  # of an execution's cost; selection saves about that sha
 class Pace:
     """With --runs nothing here looks at the clock, so that a seeded run repeats exactly."""
 
-    def __init__(self, settings: Settings, space: Space, strategy: str) -> None:
+    def __init__(self, settings: Settings, space: Space, strategy: str, longest_seed: int = 0) -> None:
         self.timed = settings.runs is None
         self._widest = settings.candidates or space.width
         self._adapts = self.timed and strategy == "rarity" and not settings.candidates and settings.uses("adaptive-w")
@@ -22,7 +22,7 @@ class Pace:
         self.execution_seconds = 0.0
         self._candidate_seconds = 0.0
         self._input_seconds = 0.0
-        self._length = 32.0
+        self._length = max(32.0, longest_seed / 4)
 
     @property
     def width(self) -> int:

@@ -52,6 +52,7 @@ class Recorder:
             if finding.fixed:
                 self.fixed.append(finding)
             else:
+                finding.count = 0
                 self.ledger.enter(finding)
             if not (was_fixed and finding.fixed):
                 yield Found(finding, old=True)

@@ -3,7 +3,7 @@
 import re
 import time
 from collections.abc import Callable
-from contextlib import closing
+from contextlib import closing, suppress
 from typing import Any
 
 from artfuzz.campaign.areas import area, early
@@ -13,7 +13,7 @@ from artfuzz.campaign.result import Result
 from artfuzz.campaign.settings import Settings
 from artfuzz.campaign.timeline import Timeline
 from artfuzz.errors import UsageError
-from artfuzz.files import write_document
+from artfuzz.files import read_document, write_document
 from artfuzz.findings.store import locked, spec_of
 from artfuzz.spaces.space import Space
 
@@ -38,7 +38,7 @@ class Run:
         with open_host(self.settings) as host, locked(self.settings.folder):
             self.campaign = Campaign(self.settings, host, stored=True, started=started)
             self.timeline = Timeline(self.campaign.space, self.campaign.search.dictionary)
-            if self.resumes_corpus:
+            if self.resumes_corpus and not self._repeats_the_last():
                 self.campaign.resume()
             try:
                 with closing(drive(self.campaign)) as events:
@@ -55,6 +55,14 @@ class Run:
                 self._note(Notice(hint))
                 listen(Notice(hint))
             return self._finish(interrupted=False)
+
+    def _repeats_the_last(self) -> bool:
+        """The same --seed and --runs again ask for the same run, which the corpus that it left would change."""
+        if self.settings.seed is None or not self.settings.runs:
+            return False
+        with suppress(UsageError):
+            return read_document(self.settings.folder / "run.json").get("seed") == self.settings.seed
+        return False
 
     def _note(self, event: Event) -> None:
         if isinstance(event, Executed):
@@ -82,6 +90,8 @@ class Run:
 
     def _finish(self, interrupted: bool) -> Result:
         campaign, points = self.campaign, self.timeline.points()
+        for finding in campaign.recorder.ledger.findings:
+            finding.count = finding.count or 1  # an old one that failed only when it was tried first
         self.result = Result(
             target=str(spec_of(self.settings.target)),
             oracle=spec_of(self.settings.oracle),

@@ -18,6 +18,8 @@ def main() -> int:
         stream.reconfigure(errors="backslashreplace")  # type: ignore[union-attr]
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     try:
+        if os.name != "posix":
+            raise UsageError("Workers are forked, which Windows cannot do. Run artfuzz under WSL.")
         command, options = parse(sys.argv[1:] or ["--help"])
         return _execute(command, options)
     except UsageError as error:

@@ -58,6 +58,9 @@ def summarise(trials: Trials, with_failures: bool) -> dict[str, dict[str, Any]]:
 
 
 def _samples(label: str, trials: Trials, horizon: int) -> dict[str, list[float]]:
+    if any(trial["stopped_early"] for group in trials.values() for trial in group):
+        # Finding the bug sooner must not count as covering less.
+        trials = {name: [_up_to(trial, horizon) for trial in group] for name, group in trials.items()}
     group = trials[label]
     elsewhere: dict[int, set[str]] = {}
     for other in trials.keys() - {label}:
@@ -78,6 +81,10 @@ def _samples(label: str, trials: Trials, horizon: int) -> dict[str, list[float]]
     }
 
 
+def _up_to(trial: Trial, horizon: int) -> Trial:
+    return trial | {"reached": {key: execution for key, execution in trial["reached"].items() if execution <= horizon}}
+
+
 def _mean_length(timeline: list[dict[str, Any]]) -> float:
     weights = np.diff([0, *(point["executions"] for point in timeline)])
     return float(np.average([point["length"] for point in timeline], weights=weights)) if timeline else 0.0
@@ -89,11 +96,9 @@ def _summary(group: list[Trial], samples: dict[str, list[float]], horizon: int) 
     curves = {"executions": grid.tolist(), "coverage": (np.searchsorted(firsts, grid, "right") / len(group)).tolist()}
     timelines = [trial["timeline"] for trial in group if trial["timeline"]]
     for name in ("diversity", "length") if timelines else ():
-        each = [
-            np.interp(grid, [point["executions"] for point in line], [point[name] for point in line])
-            for line in timelines
-        ]
-        curves[name] = np.mean(each, axis=0).tolist()
+        columns = [[[point[key] for point in line] for key in ("executions", name)] for line in timelines]
+        means = np.mean([np.interp(grid, xs, ys, left=np.nan) for xs, ys in columns], axis=0)
+        curves[name] = [None if math.isnan(mean) else mean for mean in means.tolist()]  # before the first batch ends
     return {
         "repetitions": len(group),
         **{name: estimate(values) for name, values in samples.items()},

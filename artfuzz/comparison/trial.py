@@ -57,6 +57,7 @@ def run_trial(context: Context, label: str, index: int) -> Trial:
         "seed": seed,
         "executions": hunt.executions if hunt else campaign.executions,
         "exhausted": bool(hunt and len(reached) == len(mutants)),  # nothing was left to reach
+        "stopped_early": context.settings.first and bool(findings),
         "seconds": seconds,
         "selection_seconds": campaign.generation_seconds,
         "execution_seconds": campaign.execution_seconds,

@@ -16,6 +16,7 @@ from pathlib import Path
 from typing import IO, Any, Self
 
 from artfuzz.errors import UsageError
+from artfuzz.execution.processes import ProcessTree
 from artfuzz.worker.protocol import BOOT, LOADING, Channel, Description, Recipe
 
 LOAD_SECONDS = 120
@@ -77,6 +78,7 @@ class Host:
             # Threads do not survive a fork, so such a target is imported anew in each worker.
             self.close()
             self._start(preload=False)
+        self.resident = ProcessTree(self.pid).memory()  # every worker starts with this much
         browser = preload and self.description["browser"]
         self.timeout = recipe.timeout or (BROWSER_TIMEOUT if browser else DEFAULT_TIMEOUT)
         self.memory = recipe.memory or (BROWSER_MEMORY if browser else DEFAULT_MEMORY)

@@ -135,7 +135,7 @@ class Worker:
             self._usual_seconds += 0.1 * (self._report.seconds / max(1, done) - self._usual_seconds)
             if time.monotonic() - self._inspected > 0.5:
                 self._inspected = time.monotonic()
-                leaks = self._tree.memory() > self.host.memory * 0.8
+                leaks = self._tree.memory() - self.host.resident > self.host.memory * 0.8
                 if leaks or len(self._tree.descendants()) > MAX_LEFTOVERS:
                     self.stop()
         return message == "done"
@@ -166,7 +166,7 @@ class Worker:
             if stalled > LOAD_SECONDS:
                 raise UsageError(f"A worker was still setting up after {LOAD_SECONDS} s.")
             return None
-        memory = self._tree.memory()
+        memory = self._tree.memory() - self.host.resident
         if not self._samples:
             self._memory_at_first = memory
         if memory > self.host.memory:

@@ -53,7 +53,9 @@ def load_findings(path: Path) -> Iterator[Loaded]:
             try:
                 if space.kind != kind:
                     raise ValueError(f"it is {kind}, and the target now takes {space.kind}")
-                finding.value = space.load(as_bytes(finding.value))
+                finding.value = space.load(
+                    as_bytes(finding.original_value if path.name == "original" else finding.value)
+                )
             except ValueError as reason:
                 raise UsageError(f"Cannot use {folder / 'input'}: {reason}.") from None
             finding.shown = space.show(finding.value)

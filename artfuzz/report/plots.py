@@ -29,7 +29,9 @@ def curves(
     title: str, x_label: str, series: Series, *, share: bool = False, steps: bool = False, log_y: bool = False
 ) -> bytes:
     figure = Figure(figsize=(5.6, 3.5), layout="constrained")
-    axes = figure.add_subplot(xlabel=x_label, xscale="log", yscale="log" if log_y else "linear")
+    every_x = [x for xs, _ in series.values() for x in xs]
+    x_scale = "log" if max(every_x) > 60 * min(every_x) else "linear"
+    axes = figure.add_subplot(xlabel=x_label, xscale=x_scale, yscale="log" if log_y else "linear")
     axes.set_title(title, loc="left", fontsize=11)
     for number, (label, (xs, ys)) in enumerate(series.items()):
         style: dict[str, Any] = (
@@ -45,7 +47,7 @@ def curves(
             marker="o" if len(xs) == 1 else "",
             **style,
         )
-    axes.xaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:,.0f}" if value >= 1 else f"{value:g}"))
+    axes.xaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:,.10g}"))
     if share:
         axes.set_ylim(0, 1.03)
         axes.yaxis.set_major_formatter(PercentFormatter(1))

@@ -110,3 +110,9 @@ def test_a_seeded_run_does_not_depend_on_how_the_clock_splits_batches(tmp_path, 
         return sorted(path.name for path in out.glob("corpus/*"))
 
     assert corpus(0.0003) == corpus(10)
+
+
+def test_a_seed_at_the_size_limit(project):
+    project.write("t.py", "def f(s): assert 'needle' not in s")
+    run = project.fuzz("t.py:f", project.seeds("word (1)\n" * 50_000 + "needle" + "word (1)\n" * 50_000), runs=5)
+    assert project.inputs(run) == [b"needle"]

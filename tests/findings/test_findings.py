@@ -45,18 +45,18 @@ def test_a_failure_that_needs_state_is_flaky(project):
 
 
 def test_resuming_through_an_edit_and_a_fix(project):
-    source = "def f(s):\n    assert 'x' not in s\n"
+    source = "def f(s):\n    assert 'x' not in s\n    return len(s)\n"
     project.write("t.py", source)
     (first,) = project.fuzz("t.py:f", runs=300)["findings"]
     corpus = {path.name for path in project.path.glob("out/corpus/*")}
     assert corpus and not any(b"x" in path.read_bytes() for path in project.path.glob("out/corpus/*"))
     project.write("t.py", "\n\n" + source)
     (again,) = project.fuzz("t.py:f", runs=300)["findings"]
-    assert again["id"] == first["id"] and again["count"] > first["count"]
+    assert again["id"] == first["id"] and again["count"] == first["count"] > 1
     project.write("t.py", "def f(s): pass")
     project.run("replay", "out", status=0)
-    run = project.fuzz("t.py:f", runs=10, status=0)
-    assert [finding["id"] for finding in run["fixed"]] == [first["id"]] and run["corpus"] >= len(corpus)
+    run = project.json("t.py:f", "--runs=10", "--out=out", status=0)
+    assert [finding["id"] for finding in run["fixed"]] == [first["id"]] and run["corpus"] >= len(corpus) > 1
     assert (project.path / first["input"]).read_text() == "x"
 
 
