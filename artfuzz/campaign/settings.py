@@ -13,6 +13,7 @@ from artfuzz.errors import UsageError
 from artfuzz.execution.host import python_path
 from artfuzz.findings.store import spec_of
 from artfuzz.selection.names import STRATEGIES, TOKENS
+from artfuzz.worker.loading import is_graph
 from artfuzz.worker.protocol import Code, Recipe
 
 DEFAULT_SECONDS = 10.0
@@ -62,7 +63,7 @@ class Settings(Recipe):
 
     def recipe(self) -> Recipe:
         shared = {each.name: getattr(self, each.name) for each in fields(Recipe)}
-        if isinstance(self.target, str) and self.target.endswith(".dot") and not self.target.startswith("exec:"):
+        if is_graph(self.target):
             shared["model"] = self.target
         return Recipe(**shared)
 

@@ -13,7 +13,7 @@ from artfuzz.generation.source import Source
 from artfuzz.generation.values import ArgumentSource, Values, encode
 from artfuzz.generation.walks import Graph, WalkSource
 from artfuzz.spaces.space import Pass, Space, without_chunks
-from artfuzz.spaces.values import argument_list, arguments_fit, simpler, simpler_together
+from artfuzz.spaces.values import argument_list, arguments_fit, in_order, simpler, simpler_together
 from artfuzz.tokens import values as tokens
 from artfuzz.tokens.packed import Tokenizer
 from artfuzz.worker.models import BROWSER_PARAMETER, CONSTRUCTOR
@@ -29,6 +29,9 @@ class JsonSpace(Space):
     @abstractmethod
     def is_valid(self, data: Any) -> bool: ...
 
+    @abstractmethod
+    def ordered(self, data: Any) -> Any: ...
+
     def _accepts(self, data: Any) -> bool:
         try:
             return self.is_valid(data)
@@ -39,7 +42,7 @@ class JsonSpace(Space):
         parsed = json.loads(data)
         if not self._accepts(parsed):
             raise ValueError(f"it does not fit the signature of {self.name}")
-        return encode(parsed)
+        return encode(self.ordered(parsed))
 
     def _on_json(self, *passes: Pass) -> list[Pass]:
         def run(simplify: Pass, text: str) -> Iterator[str]:
@@ -53,6 +56,9 @@ class ArgumentSpace(JsonSpace):
 
     def is_valid(self, data: Any) -> bool:
         return arguments_fit(data, self.shape)
+
+    def ordered(self, data: Any) -> Any:
+        return in_order(data, self.shape)
 
     def tokenizers(self, dictionary: Dictionary) -> dict[str, Tokenizer]:
         return {"values": partial(tokens.arguments, self.shape)}
@@ -78,6 +84,9 @@ class CallSpace(JsonSpace):
     def is_valid(self, data: Any) -> bool:
         constructions = [step["call"] == CONSTRUCTOR for step in data]
         return constructions[0] and sum(constructions) == 1 and self._arguments_fit(data)
+
+    def ordered(self, data: Any) -> Any:
+        return [step | {"args": in_order(step["args"], self.methods[tokens.method_name(step)])} for step in data]
 
     def _arguments_fit(self, steps: Any) -> bool:
         return all(arguments_fit(step["args"], self.methods[tokens.method_name(step)]) for step in steps)

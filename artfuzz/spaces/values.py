@@ -42,8 +42,13 @@ def fits(value: Any, shape: Shape) -> bool:
 
 
 def arguments_fit(arguments: Any, parameters: list[Shape]) -> bool:
-    names = [each["name"] for each in parameters]
-    return list(arguments) == names and all(fits(arguments[each["name"]], each["shape"]) for each in parameters)
+    names = {each["name"] for each in parameters}
+    return arguments.keys() == names and all(fits(arguments[each["name"]], each["shape"]) for each in parameters)
+
+
+def in_order(arguments: dict[str, Any], parameters: list[Shape]) -> dict[str, Any]:
+    """They are passed by position, and a seed may list them in any order."""
+    return {each["name"]: arguments[each["name"]] for each in parameters}
 
 
 def simpler(value: Any) -> Iterator[Any]:

@@ -6,6 +6,7 @@ import difflib
 import importlib
 import importlib.util
 import os
+import re
 import sys
 import zlib
 from contextlib import nullcontext
@@ -21,12 +22,16 @@ def is_program(code: Code | None) -> bool:
     return isinstance(code, str) and code.startswith(PROGRAM_PREFIX)
 
 
+def is_graph(code: Code | None) -> bool:
+    return isinstance(code, str) and not is_program(code) and code.lower().endswith((".dot", ".gv"))
+
+
 def file_of(code: Code | None) -> Path | None:
     """The file that a spec names, if it names one rather than a module or a program."""
     if not isinstance(code, str) or is_program(code):
         return None
     place = code.rpartition(":")[0] or code
-    return Path(place) if place.endswith((".py", ".dot")) or os.sep in place else None
+    return Path(place) if place.lower().endswith(".py") or is_graph(place) or os.sep in place else None
 
 
 def import_root(file: Path) -> Path:
@@ -157,6 +162,8 @@ def _disarm_atheris(file: Path) -> None:
 
 
 def _explain(place: str, error: BaseException) -> str:
+    if isinstance(error, (SyntaxError, ValueError)) and re.search("null bytes|unicode error|Non-UTF-8", str(error)):
+        return f"Python cannot read {getattr(error, 'filename', None) or place}: {error}. Save the file as UTF-8."
     if isinstance(error, SyntaxError):
         return f"{error.filename or place}, line {error.lineno}: {error.msg}. Fix the syntax error first."
     if isinstance(error, ModuleNotFoundError):

@@ -12,6 +12,7 @@ from support import ROOT
         ("t.py", "file.py:function"),
         ("t.py:pars", "Did you mean parse"),
         ("syntax.py:f", "line 2"),
+        ("wide.py:f", "Save the file as UTF-8"),
         ("imports.py:f", "No module named 'nowhere'"),
         ("exits.py:f", "__main__"),
         ("t.py:nothing", "takes no argument"),
@@ -43,6 +44,7 @@ def test_bad_input_gets_exit_2_and_a_short_message(project, words, message):
         "t.py", "def parse(s): pass\ndef nothing(): pass\ndef two(a, b): pass\ndef odd(a: int, when: complex): pass"
     )
     project.write("syntax.py", "\ndef f(:")
+    project.write("wide.py", "def f(s): pass".encode("utf-16"))
     project.write("imports.py", "import nowhere")
     project.write("exits.py", "raise SystemExit")
     project.write("big", b"x" * (2 << 20))

@@ -96,3 +96,9 @@ def test_literals_nan_and_an_oracle_without_annotations(project):
     )
     run = project.fuzz("t.py:f", "--oracle=t.py:g", "--first", runs=50_000)
     assert run["findings"][0]["shown"] == "f([], 73513, float('nan'))"
+
+
+def test_a_seed_may_list_its_arguments_in_any_order(project):
+    project.write("t.py", "def f(a: int, b: int): assert (a, b) != (111, 222)")
+    run = project.fuzz("t.py:f", project.seeds('{"b": 222, "a": 111}'), runs=0)
+    assert run["findings"][0]["shown"] == "f(111, 222)"
