@@ -145,9 +145,10 @@ import signal, sys
 signal.setitimer(signal.ITIMER_PROF, 0.5)
 import shlex
 for text in sys.argv[1:]:
-    try: print(shlex.split(text))
-    except ValueError: print("rejected")
-    except Exception as error: print(type(error))
+    try: result = shlex.split(text)
+    except ValueError: result = "rejected"
+    except Exception as error: result = type(error)
+    print(result, file=sys.stderr)  # what a mutant prints is no part of its result
 """
 
 
@@ -159,7 +160,7 @@ def test_verdicts_on_an_installed_module_match_the_slow_way(project):
     def outputs(source):
         project.write("slow/shlex.py", "\n".join(source).encode())
         command = [sys.executable, "-SB", "-c", SLOW_WAY, *inputs]
-        return subprocess.run(command, cwd=project.path / "slow", capture_output=True).stdout
+        return subprocess.run(command, cwd=project.path / "slow", capture_output=True).stderr
 
     expected = outputs(lines)
     for status in ("killed", "timeout", "survived", "unreached"):
