@@ -25,6 +25,7 @@ class Mutator:
         self.dictionary = dictionary
         self.max_len = max_len
         self.pieces = Pieces(rng, dictionary, max_len)
+        self._stock = {kind: np.array(pieces, object) for kind, pieces in self.pieces.stock.items()}
         self._fresh_kinds = _FRESH if knows_text else _FRESH_PLAIN
         edits = PLAIN + TEXT if knows_text else PLAIN
         self._weights = np.cumsum([edit.weight for edit in edits])
@@ -37,23 +38,23 @@ class Mutator:
 
     def candidates(self, steps: Sequence[Step], width: int) -> list[Any]:
         binary = self.dictionary.binary
-        parents = [step.parent.value.decode("latin-1") if binary else step.parent.value for step in steps]
-        nearby = [step.parent.literals for step in steps]
+        values = (step.parent.value.decode("latin-1") if binary else step.parent.value for step in steps)
+        parents = np.fromiter(values, object, len(steps))
+        nearby = np.fromiter((step.parent.literals for step in steps), object, len(steps))
         edits, focus = np.array([(step.edits, step.parent.focus) for step in steps]).T
         # The candidates of a step share all their edits but the last, so that only one costs W times.
         for done in range(1, edits.max()):
             at = np.flatnonzero(edits > done)
-            edited, focus[at] = self._edit(Spans(parents), at, nearby, focus[at])
-            for index, text in zip(at.tolist(), edited, strict=True):
-                parents[index] = text[: self.max_len]
-        rows = np.repeat(np.arange(len(steps)), width)
-        is_fresh = edits[rows] == 0
-        made = np.empty(len(rows), object)
+            edited, focus[at] = self._edit(parents[at].tolist(), nearby[at], focus[at], 1)
+            parents[at] = [text[: self.max_len] for text in edited]
+        is_fresh, at = np.repeat(edits == 0, width), np.flatnonzero(edits)
+        made = np.empty(len(is_fresh), object)
         made[is_fresh] = self._fresh(int(is_fresh.sum()))
-        made[~is_fresh], _ = self._edit(Spans(parents), rows[~is_fresh], nearby, focus[rows[~is_fresh]])
+        made[~is_fresh], _ = self._edit(parents[at].tolist(), nearby[at], focus[at], width)
         limit = self.max_len
-        texts = [text[:limit] for text in made.tolist()]
-        return [text.encode("latin-1") for text in texts] if binary else texts
+        if binary:
+            return [text[:limit].encode("latin-1") for text in made.tolist()]
+        return [text[:limit] for text in made.tolist()]
 
     def _fresh(self, count: int) -> list[str]:
         """Short inputs made from nothing."""
@@ -61,18 +62,29 @@ class Mutator:
             return []
         ends = np.cumsum(self.array_rng.geometric(0.3, count)).tolist()
         shares = np.array(list(self._fresh_kinds.values()))
-        pieces: list[str] = []
-        for kind, amount in zip(
-            self._fresh_kinds, self.array_rng.multinomial(ends[-1], shares / shares.sum()), strict=True
-        ):
-            pieces += self.dictionary.draw([()] * amount) if kind == "literal" else self.pieces.draw(kind, amount)
-        pieces = [pieces[index] for index in self.array_rng.permutation(len(pieces)).tolist()]
+        amounts = self.array_rng.multinomial(ends[-1], shares / shares.sum())
+        drawn = [self._loose(kind, amount) for kind, amount in zip(self._fresh_kinds, amounts, strict=True)]
+        pieces = np.concatenate(drawn)[self.array_rng.permutation(ends[-1])].tolist()
         return ["".join(pieces[start:end]) for start, end in zip([0, *ends], ends, strict=False)]
 
-    def _edit(self, spans: Spans, rows: Array, nearby: Sequence[Any], focus: Array) -> tuple[list[str], Array]:
-        """One edit of the text in each of `rows`, and where it was made."""
-        edits = np.searchsorted(self._weights, self.array_rng.random(len(rows)) * self._weights[-1])
-        near = np.where(self.array_rng.random(len(rows)) < _FOCUS, focus, -1)
+    def _loose(self, kind: str, count: int) -> Array:
+        """Pieces that depend on no parent."""
+        if kind in self._stock:
+            return self._stock[kind].take(self.array_rng.integers(len(self._stock[kind]), size=count))
+        pieces = self.dictionary.draw([()] * count) if kind == "literal" else self.pieces.draw(kind, count)
+        return np.array(pieces, object)
+
+    def _edit(self, texts: list[str], nearby: Array, focus: Array, width: int) -> tuple[list[str], Array]:
+        """`width` variants of each text, one edit away, and where each was edited.
+
+        They share the kind of edit. Otherwise selection would favour insertions, which bring the most q-grams.
+        """
+        distinct = {text: row for row, text in enumerate(dict.fromkeys(texts))}
+        spans = Spans(list(distinct))
+        rows = np.repeat(np.fromiter(map(distinct.get, texts), np.intp, len(texts)), width)
+        nearby = np.repeat(nearby, width)
+        edits = np.repeat(np.searchsorted(self._weights, self.array_rng.random(len(texts)) * self._weights[-1]), width)
+        near = np.where(self.array_rng.random(len(rows)) < _FOCUS, np.repeat(focus, width), -1)
         start, end = spans.pick(self.array_rng, rows, self._units[edits], self._longest[edits], near)
         pieces = np.full(2 * len(rows), "", object)
         kinds = self._piece_kinds[edits].ravel()
@@ -82,7 +94,7 @@ class Mutator:
             if high > low:
                 at = order[low:high] >> 1
                 pieces[order[low:high]] = self._draw(
-                    kind, spans, rows[at], start[at], end[at], self._longest[edits[at]], nearby
+                    kind, spans, rows[at], start[at], end[at], self._longest[edits[at]], nearby[at]
                 )
         begin, finish = spans.offsets[rows], spans.offsets[rows + 1]
         # Each place says where the text before the pieces starts and ends, and where that after them starts.
@@ -98,12 +110,12 @@ class Mutator:
         ], head - lead
 
     def _draw(
-        self, kind: str, spans: Spans, rows: Array, start: Array, end: Array, longest: Array, nearby: Sequence[Any]
-    ) -> list[str]:
+        self, kind: str, spans: Spans, rows: Array, start: Array, end: Array, longest: Array, nearby: Array
+    ) -> list[str] | Array:
         if kind == "literal":
-            return self.dictionary.draw([nearby[row] for row in rows.tolist()])
-        if kind == "number" or kind in self.pieces.stock:
-            return self.pieces.draw(kind, len(rows))
+            return self.dictionary.draw(nearby.tolist())
+        if kind == "number" or kind in self._stock:
+            return self._loose(kind, len(rows))
         whose, _, unit = kind.partition(" ")
         if unit:
             donors = rows if whose == "own" else self.array_rng.integers(len(spans.offsets) - 1, size=len(rows))

@@ -34,12 +34,19 @@ def test_candidates_keep_their_type_and_limit(seed):
     assert seed % 2 or not re.search("[\ud800-\udfff]", "".join(made))
 
 
+def test_an_insertion_does_not_compete_with_a_deletion():
+    parent = "one two three four five six"
+    made = mutate([parent], edits=[1] * 300, width=20)
+    steps = [made[start : start + 20] for start in range(0, len(made), 20)]
+    assert sum(all(len(each) < len(parent) for each in step) for step in steps) > 30
+
+
 def test_surrogates_come_on_request():
     assert re.search("[\ud800-\udfff]", "".join(mutate(["a b"], surrogates=True)))
 
 
 def test_edits_know_words_numbers_lines_and_brackets():
-    made = set(mutate(["size = f(100)\nnext\n"], edits=[1], width=20_000))
+    made = set(mutate(["size = f(100)\nnext\n"], edits=[1] * 20_000, width=1))
     wanted = ["keyword = f(100)\nnext\n", "size = f(101)\nnext\n", "size = f()\nnext\n", "next\n", "size = f("]
     assert made >= {*wanted, "size = f(100)\nnext\nnext\n"}
 
