@@ -1,5 +1,6 @@
 """The entry point: pick the command, and turn errors into messages and exit statuses."""
 
+import gc
 import os
 import signal
 import sys
@@ -33,15 +34,19 @@ def main() -> int:
 
 
 def _execute(command: str, options: dict[str, Any]) -> int:
+    gc.disable()  # imports leave no garbage, and looking for it slows the start
     _import_numpy_without_threads()
     from artfuzz.report.screen import Screen
 
+    execute = import_module(f"artfuzz.cli.{command}").execute
+    gc.freeze()
+    gc.enable()
     wants_json = bool(options.pop("json"))
     stdout = sys.stdout
     with Screen(quiet_stdout=wants_json) as screen:
         if wants_json:
             sys.stdout = sys.stderr  # a generator may print
-        status, document = import_module(f"artfuzz.cli.{command}").execute(options, screen)
+        status, document = execute(options, screen)
     if wants_json:
         stdout.write(as_json(document))
         stdout.flush()
