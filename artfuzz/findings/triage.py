@@ -14,6 +14,7 @@ SHRINK_TIMEOUTS = 5  # the time for shrinking, in units of the limit for one exe
 MAX_SHRINK_SECONDS = 60
 CONFIRM_FACTOR = 1.5
 _LEAST_PATIENCE = 0.03
+_DEEP_NESTING = 200  # characters
 
 
 def run_fresh(host: Host, value: Input, timeout: float | None = None) -> Report:
@@ -44,7 +45,13 @@ class Triage:
 
     def shrink(self, finding: Finding, usual_seconds: float) -> None:
         deadline = self._deadline(SHRINK_TIMEOUTS)
-        steps = self._steps(finding, usual_seconds, deadline)
+        steps = [finding.value]
+        # Deep nesting needs its length. Seeking the exact depth would cost seconds that the search can use.
+        recurses = finding.signature[0].startswith("RecursionError")
+        if recurses:
+            steps = self._steps(finding, finding.value, usual_seconds, self._deadline(0.5))
+        if not recurses or len(steps[-1]) <= _DEEP_NESTING:
+            steps += self._steps(finding, steps[-1], usual_seconds, deadline)[1:]
         # The steps shared a process, so one of them may have failed only for the state that it found there.
         self._adopt_last_that_holds(finding, steps, self.host.timeout, deadline)
 
@@ -55,7 +62,7 @@ class Triage:
         full wait then confirms both the finding and the shrunk input.
         """
         patient = self.host.timeout * CONFIRM_FACTOR
-        steps = self._steps(finding, usual_seconds, self._deadline(1)) if shrinks else [finding.value]
+        steps = self._steps(finding, finding.value, usual_seconds, self._deadline(1)) if shrinks else [finding.value]
         for value in dict.fromkeys((steps[-1], steps[0])):
             failure = run_fresh(self.host, value, patient).failures.get(0)
             if failure and failure["kind"] in LIMITS and (value == steps[0] or shows(failure, finding)):
@@ -68,7 +75,7 @@ class Triage:
     def _deadline(self, timeouts: float) -> float:
         return time.monotonic() + min(max(self.host.timeout, 1) * timeouts, MAX_SHRINK_SECONDS)
 
-    def _steps(self, finding: Finding, usual_seconds: float, deadline: float) -> list[Input]:
+    def _steps(self, finding: Finding, start: Input, usual_seconds: float, deadline: float) -> list[Input]:
         patience = min(self.host.timeout, max(_LEAST_PATIENCE, 10 * usual_seconds))
         with Worker(self.host) as worker:
 
@@ -82,7 +89,7 @@ class Triage:
                     done += len(report.verdicts)
                 return None
 
-            return shrink(finding.value, self.space.passes(), first_failing, deadline)
+            return shrink(start, self.space.passes(), first_failing, deadline)
 
     def _adopt_last_that_holds(self, finding: Finding, steps: list[Input], timeout: float, deadline: float) -> None:
         """The last step if it fails by itself, or else the latest that bisection finds in time."""

@@ -33,6 +33,20 @@ def test_shrinking_does_not_slip_to_another_bug(project):
     assert project.inputs(project.fuzz("t.py:f", project.seeds("a! b! c! d!"), runs=0)) == [b"!!!"]
 
 
+def test_recursion_is_shrunk_whether_it_is_endless_or_only_deep(project):
+    project.write(
+        "t.py",
+        """
+        def endless(s): return endless(s)
+        def deep(s): return s[:1] == "(" and deep(s[1:])
+        def f(s): return endless(s) if "!" in s else deep(s)
+        """,
+    )
+    run = project.fuzz("t.py:f", project.seeds("ab " * 300 + "!", "(" * 5000 + "rest"), runs=0)
+    endless, deep = sorted(project.inputs(run), key=len)
+    assert endless == b"!" and set(deep) == {ord("(")} and len(deep) < 2500
+
+
 def test_one_call_that_the_library_refuses_in_many_ways_is_one_finding(project):
     project.write("t.py", "import json\ndef f(s): json.loads(s)")
     titles = [finding["title"] for finding in project.fuzz("t.py:f")["findings"]]
