@@ -26,6 +26,11 @@ def test_a_failure_shows_the_shrunk_input_and_is_replayed_until_fixed(project):
     assert project.pytest("-k", "agrees").returncode == 0
 
 
+def test_the_function_used_as_a_decorator_points_to_the_fixture(project):
+    project.write("test_it.py", "import artfuzz\n@artfuzz.fuzz\ndef test_it(text: str): pass")
+    assert "Take the fixture" in project.pytest().stdout
+
+
 def test_the_option_really_fuzzes(project):
     project.write("test_it.py", "def test_it(fuzz):\n    assert fuzz(str.strip, runs=1).executions > 1")
     assert project.pytest("--artfuzz-time=1s").returncode == 0

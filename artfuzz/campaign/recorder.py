@@ -9,9 +9,13 @@ from artfuzz.execution.host import Host
 from artfuzz.findings.finding import LIMITS, Finding, Ledger
 from artfuzz.findings.replay import retry
 from artfuzz.findings.store import Store, finding_folders, read_finding
-from artfuzz.findings.triage import Triage
+from artfuzz.findings.triage import Triage, run_fresh, shows
 from artfuzz.spaces.space import Space
-from artfuzz.worker.protocol import Failure, Input, as_bytes
+from artfuzz.worker.protocol import Failure, Input, Recipe, as_bytes
+
+
+def _question(recipe: Recipe) -> str:
+    return f"{'an' if recipe.oracle else 'no'} oracle and {'a' if recipe.check else 'no'} check"
 
 
 class Recorder:
@@ -33,11 +37,15 @@ class Recorder:
         for folder in finding_folders(self.store.out):
             try:
                 finding, recipe, kind = read_finding(folder)
-                now = self.host.recipe
-                if kind != self.space.kind or (recipe.oracle and not now.oracle) or (recipe.check and not now.check):
-                    raise ValueError("it was found with another kind of input, an oracle or a check")
+                if kind != self.space.kind:
+                    raise ValueError("it was found with another kind of input")
                 finding.value = self.space.load(as_bytes(finding.value))
                 finding.original_value = self.space.load(as_bytes(finding.original_value))
+                # A run that asks another question cannot tell that a finding is fixed, nor change how it replays.
+                if _question(recipe) != _question(self.host.recipe):
+                    if not shows(run_fresh(self.host, finding.value).failures.get(0), finding):
+                        raise ValueError(f"it was found with {_question(recipe)}")
+                    self.store.own_recipes[finding.id] = recipe
             except (UsageError, ValueError) as reason:
                 yield Notice(f"Left {folder} alone: {reason}")
                 continue

@@ -13,9 +13,12 @@ from artfuzz.campaign.result import Result
 from artfuzz.campaign.settings import Settings
 from artfuzz.campaign.timeline import Timeline
 from artfuzz.errors import UsageError
+from artfuzz.execution.worker import Worker
 from artfuzz.files import read_document, write_document
 from artfuzz.findings.store import locked, spec_of
 from artfuzz.spaces.space import Space
+from artfuzz.worker.loading import is_program
+from artfuzz.worker.outcomes import restored
 
 _WANTS_BYTES = re.compile(r"bytes-like|'str' object has no attribute 'decode'|(must be|expected|requires?) (a )?bytes")
 _WANTS_STR = re.compile(r"string pattern on a bytes|'bytes' object has no attribute 'encode'|(must be|expected) str")
@@ -81,12 +84,22 @@ class Run:
         other = {"str": ("bytes", _WANTS_BYTES), "bytes": ("str", _WANTS_STR)}.get(kind)
         if other and share < 0.1 and other[1].search(outcomes):
             hints.append(f"The target seems to want {other[0]} but was given {kind}. Pass --input {other[0]}.")
+        elif is_program(self.settings.target) and not campaign.accepted and campaign.executions >= 10:
+            hints.append(
+                f"The program accepted no input. Given an empty one, it {self._answer_to_nothing()}\n"
+                "Check its command line, which runs without a shell, or give valid examples with --seeds."
+            )
         elif share < 0.02 and campaign.executions >= 50:
             hints.append(
                 f"The target accepted only {campaign.accepted:,} of {campaign.executions:,} inputs. Give valid "
                 "examples with --seeds, and name the exceptions that mean bad input with --allow."
             )
         return hints
+
+    def _answer_to_nothing(self) -> str:
+        with Worker(self.campaign.host) as worker:
+            report = worker.run([self.campaign.space.load(b"")], "outcomes")
+        return "failed" if report.died else str(restored(report.answer[0]))
 
     def _finish(self, interrupted: bool) -> Result:
         campaign, points = self.campaign, self.timeline.points()

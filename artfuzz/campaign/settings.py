@@ -176,7 +176,7 @@ _READERS: dict[str, Callable[[Any], Any]] = {
     **dict.fromkeys(("time", "timeout"), duration),
     "allow": _several(_exception_name, commas=True),
     "exclude": _several(_text, commas=True),
-    "examples": _several(_typed("str or bytes", str, bytes)),
+    "examples": _several(_typed("""str or bytes, and several arguments as JSON: '{"a": 1}'""", str, bytes)),
     "without": _several(one_of(FEATURES), commas=True),
     "input": one_of(INPUTS),
     "strategy": one_of(STRATEGIES),

@@ -1,6 +1,7 @@
 """The flags of every command."""
 
 import argparse
+import os
 from pathlib import Path
 from typing import Any, NoReturn
 
@@ -130,6 +131,8 @@ def parse(words: list[str]) -> tuple[str, dict[str, Any]]:
     command = words[0] if words and words[0] in COMMANDS else None
     if command:
         parser = _parser(command, f"artfuzz {command}", COMMANDS[command])
+    elif len(words) > 1 and words[0].isalpha() and ":" in words[1] and not words[1].startswith("-"):
+        raise UsageError(f"There is no command {words[0]!r}. Choose from {', '.join(COMMANDS)}.")
     else:
         listing = "\n".join(f"  {name:<8} {text}" for name, text in COMMANDS.items())
         about = (
@@ -139,6 +142,12 @@ def parse(words: list[str]) -> tuple[str, dict[str, Any]]:
         parser.usage = "artfuzz TARGET [options]\n       artfuzz COMMAND --help"
         parser.add_argument("--version", action="version", version=f"artfuzz {__version__}")
     return command or "run", vars(parser.parse_args(words[bool(command) :]))
+
+
+def _stored_path(word: str) -> Path:
+    """A target that pyproject.toml names has its output folder under that name."""
+    named = Path(".artfuzz", word)
+    return named if not os.path.exists(word) and os.path.isdir(named) else Path(word)
 
 
 def _parser(command: str, program: str, description: str) -> _Parser:
@@ -154,7 +163,7 @@ def _parser(command: str, program: str, description: str) -> _Parser:
     if takes_target:
         parser.add_argument("target", metavar="TARGET", nargs="?" if command == "seed" else None, help=_SPEC)
     else:
-        parser.add_argument("path", metavar="PATH", type=Path)
+        parser.add_argument("path", metavar="PATH", type=_stored_path)
     _add(parser, [*_OWN.get(command, []), *_MUTATION * (command in ("compare", "mutants"))])
     _add(parser, [("json", None, "print one JSON document, and nothing else on stdout")])
     for heading, flags in _SETTINGS.items() if takes_target else ():

@@ -9,6 +9,7 @@ from artfuzz.campaign.events import Event, Executed, Found, Notice, Shrinking, S
 from artfuzz.campaign.run import Run
 from artfuzz.cli.main import INTERRUPTED
 from artfuzz.cluster.shards import driver_for
+from artfuzz.errors import UsageError
 from artfuzz.report.screen import Screen, Status
 from artfuzz.report.text import finding_lines, per_second, summary_lines
 
@@ -32,14 +33,18 @@ def execute(options: dict[str, Any], screen: Screen) -> tuple[int, dict[str, Any
                 screen.status(lambda: _status(run, {}))
 
     screen.note(f"Fuzzing {settings.target}" + (f" against {settings.oracle}" if settings.oracle else ""), "value")
+    if settings.cluster:
+        screen.note(f"Waiting for a worker of {settings.cluster}")
     try:
         with suppress(KeyboardInterrupt):
             run.execute(listen, driver_for(settings))
-    finally:
-        if run.result:
+    except UsageError:
+        if run.result and run.result.findings:  # "No findings" above an error would read as a pass
             screen.show([[], *summary_lines(run.result)])
+        raise
     if run.result is None:
         raise KeyboardInterrupt
+    screen.show([[], *summary_lines(run.result)])
     return INTERRUPTED if run.result.interrupted else int(bool(run.result.findings)), run.result.to_dict()
 
 

@@ -99,7 +99,7 @@ class Pool:
             raise UsageError("--cluster needs Dask. Install artfuzz with its [cluster] extra.") from None
         try:
             client: Any = self._stack.enter_context(Client(address, timeout=5, set_as_default=False))  # type: ignore[no-untyped-call]
-            client.wait_for_workers(1, timeout=30)
+            client.wait_for_workers(1, timeout="30 s")
         except (OSError, ValueError) as error:
             self._stack.close()
             raise UsageError(
@@ -137,6 +137,10 @@ class Pool:
                 yield from (future.result() for future in done)
         except BrokenProcessPool:
             raise UsageError("One of the --jobs processes died. Run again to resume.") from None
+        except UsageError as error:
+            if not self.local.settings.cluster:
+                raise
+            raise UsageError(f"On a worker of the cluster, which is sent code but no data files: {error}") from None
         except Exception as error:
             if isinstance(error, CancelledError) or type(error).__module__.startswith("distributed."):
                 raise UsageError(f"The cluster failed ({error!r}). Run again to resume.") from None

@@ -36,9 +36,8 @@ def verdict(summaries: dict[str, dict[str, Any]], unit: str) -> list[str]:
             sentences.append(_judge(label, summary, summaries[BASELINE], names))
     fewest = min(each["repetitions"] for each in summaries.values())
     if fewest < FEW:
-        sentences.append(
-            f"With only {fewest} trials, even a large difference may not show. Raise --repeat or --budget."
-        )
+        trials = "one trial" if fewest == 1 else f"{fewest} trials"
+        sentences.append(f"With only {trials}, even a large difference may not show. Raise --repeat or --budget.")
     return sentences
 
 

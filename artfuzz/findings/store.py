@@ -88,6 +88,7 @@ class Store:
     def __init__(self, out: Path, recipe: Recipe, input_kind: str) -> None:
         self.out = out
         self.recipe = recipe
+        self.own_recipes: dict[str, Recipe] = {}  # by id, for findings that are not to take this run's
         self.input_kind = input_kind
         with writing(out):
             for name in ("corpus", "findings"):
@@ -113,7 +114,7 @@ class Store:
         folder = finding.folder or self.out / "findings" / finding.id
         draft = folder if finding.folder else self.out / ".finding"
         names = {"input": "input", "original": "original", "input_kind": self.input_kind}
-        record = finding.to_dict() | names | recipe_record(self.recipe, folder)
+        record = finding.to_dict() | names | recipe_record(self.own_recipes.get(finding.id, self.recipe), folder)
         if draft != folder:
             shutil.rmtree(draft, ignore_errors=True)
             write_whole(draft / "original", as_bytes(finding.original_value))

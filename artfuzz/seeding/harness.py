@@ -16,7 +16,10 @@ def layout_of(file: str | None, function: str) -> Layout | None:
     source = read_source(Path(file)) if file and file.endswith(".py") else ""
     if "FuzzedDataProvider" not in source:
         return None
-    tree = ast.parse(source)
+    try:
+        tree = ast.parse(source)
+    except SyntaxError:  # it has loaded, so it is written for a newer --python than ours
+        return PLAIN_TEXT
     entry = next((node for node in ast.walk(tree) if isinstance(node, ast.FunctionDef) and node.name == function), tree)
     if ".Consume" not in ast.unparse(entry):
         return PLAIN_TEXT if "FuzzedDataProvider" in ast.unparse(entry) or function == "TestOneInput" else None

@@ -66,7 +66,7 @@ def load(code: Code) -> Any:
     if not isinstance(code, str):
         return code
     place, _, attribute = code.rpartition(":")
-    if not place or not attribute:
+    if not place or not attribute or place.endswith(":"):
         raise LoadError(
             f"{code!r} does not name a function. Write file.py:function, package.module:function "
             "or 'exec:program --flag'."

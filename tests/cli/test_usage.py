@@ -10,6 +10,8 @@ from support import ROOT
     [
         ("gone.py:f", "no file gone.py"),
         ("t.py", "file.py:function"),
+        ("t.py::parse", "file.py:function"),
+        ("mutant t.py:parse", "no command 'mutant'"),
         ("t.py:pars", "Did you mean parse"),
         ("syntax.py:f", "line 2"),
         ("wide.py:f", "Save the file as UTF-8"),
@@ -50,6 +52,10 @@ def test_bad_input_gets_exit_2_and_a_short_message(project, words, message):
     project.write("big", b"x" * (2 << 20))
     done = project.run(*words.split(), "--json", status=2)
     assert message in done.stderr.splitlines()[-1] and not done.stdout
+
+
+def test_a_broken_command_line_is_quoted(project):
+    assert "cat: gone: No such file" in project.run("exec:cat gone", "--runs=20", status=0).stderr
 
 
 @pytest.mark.parametrize(
@@ -93,6 +99,7 @@ def test_named_targets_and_settings_from_pyproject(project):
     table += '[tool.artfuzz.targets.mine]\ntarget = "src/t.py:f"\nseeds = "seeds"\n'
     project.write("pyproject.toml", table.replace("\n", "\r\n").encode("utf-8-sig"))
     run = project.json("mine")
+    project.run("replay", "mine", status=1)
     assert run["executions"] == 7 and project.inputs(run) == [b"seed"]
     assert "1 finding in 9 executions" in project.shell("sh", "-c", "cd src && artfuzz mine --runs 9").stdout
     project.write("pyproject.toml", table + "max-length = 3")

@@ -35,6 +35,11 @@ def test_runs_comparisons_and_mutants_on_a_cluster_that_loses_a_worker(project, 
         assert run["executions"] == 12_000 and project.inputs(run) == [b"zebra"] and run["findings"][0]["count"] > 3
         assert len(set(log.read_text().split())) == 3 and list(project.path.glob("out/corpus/*"))
 
+        project.write("table.txt", "data")
+        project.write("reads.py", "open('table.txt').close()\ndef f(s): pass")
+        refused = project.run("reads.py:f", cluster, "--runs=10", status=2)
+        assert "no data files" in refused.stderr and not refused.stdout
+
         words = ["mutants", "t.py:f", project.seeds("abc", "abcd"), "--runs=0"]
         statuses = [
             [row["status"] for row in project.json(*words, *where)["mutants"]] for where in ([cluster], ["--out=m"])

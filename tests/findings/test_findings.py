@@ -74,6 +74,16 @@ def test_resuming_through_an_edit_and_a_fix(project):
     assert (project.path / first["input"]).read_text() == "x"
 
 
+@pytest.mark.parametrize("more", ["--oracle=t.py:f", "--check=t.py:check"])
+def test_a_run_with_another_question_neither_fixes_nor_takes_over_a_finding(project, more):
+    project.write("t.py", "def f(s):\n    assert 'x' not in s\ndef check(s, out): return True")
+    (first,) = project.fuzz("t.py:f", project.seeds("x"), runs=0)["findings"]
+    assert not project.fuzz("t.py:f", more, runs=0)["fixed"]
+    project.write("t.py", "def f(s):\n    assert 'x' not in s\n")
+    project.run("replay", "out", status=1)
+    assert [finding["id"] for finding in project.fuzz("t.py:f", runs=0)["findings"]] == [first["id"]]
+
+
 def test_findings_move_with_their_project(project):
     project.write("a/t.py", "def f(s):\n    assert 'x' not in s\n")
     project.shell("sh", "-c", "cd a && artfuzz t.py:f --first")

@@ -7,7 +7,7 @@ import zipfile
 import pytest
 
 from artfuzz.files import sha1
-from artfuzz.seeding.harness import layout_of
+from artfuzz.seeding.harness import PLAIN_TEXT, layout_of
 from artfuzz.worker.fdp import encode
 
 needs_atheris = pytest.mark.skipif(not importlib.util.find_spec("atheris"), reason="needs Atheris")
@@ -90,6 +90,10 @@ def test_text_comes_out_of_the_real_provider(project, body):
             rng.choices(rng.choice(["ab\0\n", "aé中", "a😀\U0010ffff"]), k=rng.choice([1, 2, 9, 254, 255, 300]))
         )
         assert scope["TestOneInput"](encode(text, layout)) == text
+
+
+def test_a_harness_in_newer_syntax_is_taken_to_read_plain_text(project):
+    assert layout_of(str(project.write("h.py", "FuzzedDataProvider ?? 1")), "TestOneInput") == PLAIN_TEXT
 
 
 @needs_atheris
