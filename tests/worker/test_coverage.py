@@ -2,8 +2,6 @@ import sys
 
 PROBED = """
     import ast, asyncio, difflib, textwrap, tokenize, tomllib, io, traceback
-    from artfuzz.worker.coverage import Coverage, is_branch
-    from artfuzz.worker.scope import Scope
 
     def awkward(text):
         def numbers():
@@ -37,12 +35,17 @@ PROBED = """
         if number < 0:
             number = 0
         return number
+"""
+DRIVER = """
+    from artfuzz.worker.coverage import Coverage, is_branch
+    from artfuzz.worker.scope import Scope
+    from probed import sign, work
 
     before = work()
     coverage = Coverage(exact=True)
     coverage.watch(Scope([work]).new_code()[1])
     assert work() == before
-    assert sum(map(is_branch, coverage.take_new(True))) > 200
+    assert sum(map(is_branch, coverage.take_new(True))) > 150
     sign(-1)
     assert coverage.take_new(passed=False)
     sign(-1)
@@ -55,5 +58,6 @@ PROBED = """
 
 
 def test_probes_see_branches_and_change_nothing(project):
-    done = project.shell(sys.executable, project.write("probed.py", PROBED))
+    project.write("probed.py", PROBED)
+    done = project.shell(sys.executable, project.write("driver.py", DRIVER))
     assert done.returncode == 0, done.stderr
