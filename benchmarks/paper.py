@@ -35,22 +35,25 @@ PAPER_F = {
 }
 # L, whether each test sleeps 10 ms, repetitions, strategies besides random
 ROWS = [
-    (100, False, 400, "entropy,shortest,distance"),
+    (100, False, 400, "entropy,shortest"),
+    (100, False, 20, "distance"),
     (1000, False, 400, "entropy,shortest"),
-    (1000, False, 20, "distance"),
+    (1000, False, 3, "distance"),
     (10_000, False, 200, "entropy,shortest"),
     (66_225, False, 8, "entropy,shortest"),
     (100, True, 60, "entropy"),
     (1000, True, 40, "entropy"),
 ]
+DISTANCE_RUNS = 500  # it rarely finds the bug, and its cost is quadratic
 
 
 def compare(length: int, delayed: bool, repeat: int, strategies: str, jobs: int) -> dict[str, Any]:
+    runs = DISTANCE_RUNS if strategies == "distance" else 50 * length
     with tempfile.TemporaryDirectory() as out:
         return artfuzz_json(
             "compare", f"{FILE}:{'slow_' * delayed}mutant", f"--oracle={FILE}:is_palindrome",
             f"--generator={FILE}:letters_{length}", f"--strategies={strategies}", "--tokens=chars", "--first",
-            f"--runs={50 * length}", f"--repeat={repeat}", "--seed=1", f"--out={out}",
+            f"--runs={runs}", f"--repeat={repeat}", "--seed=1", f"--out={out}",
             f"--jobs={8 * jobs if delayed else jobs}",  # a sleeping trial needs no core
         )["strategies"]  # fmt: skip
 
@@ -140,10 +143,14 @@ def main() -> None:
             if name == "random" and strategies == "distance":
                 continue
             f, t = summary["f_measure"], summary["t_measure"]["mean"]
+            known = [f"{length:,}", "10 ms" * delayed, name, summary["repetitions"]]
+            if f["censored"]:
+                missed = f"found in {f['found']}, within {DISTANCE_RUNS if name == 'distance' else 50 * length:,}"
+                rows.append([*known, missed, PAPER_F[length].get(name, "–"), *["–"] * 4])
+                continue
             made = f["mean"] * (1 if name == "random" else 10) * generator_seconds(length)
             rows.append([
-                f"{length:,}", "10 ms" * delayed, name, summary["repetitions"],
-                f"{f['mean']:,.0f} ± {f['high'] - f['mean']:,.0f}", PAPER_F[length].get(name, "–"),
+                *known, f"{f['mean']:,.0f} ± {f['high'] - f['mean']:,.0f}", PAPER_F[length].get(name, "–"),
                 f"{summary['p_measure']['mean']:.1e}", f"{t:.3g}",
                 f"{t / summaries['random']['t_measure']['mean']:.2f}",
                 f"{made / t:.0%}",
