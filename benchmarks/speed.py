@@ -11,6 +11,7 @@ import subprocess
 import sys
 import tempfile
 import time
+import timeit
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
@@ -88,18 +89,29 @@ def first_status_seconds(file: Path) -> float:
 
 
 def long_run(file: Path, runs: int) -> list[list[str]]:
-    """The cost of the last tenth of the executions before each mark, and the engine's memory there."""
+    """The cost of a step just before a tenth of the executions and before their end, and the engine's memory there.
+
+    A shared machine changes speed over minutes, so a fixed piece of work is timed after each batch, as a yardstick.
+    """
     settings = make_settings(f"{file}:empty", runs=runs, max_len=64, seed=1)
-    marks, seen = [runs * 9 // 100, runs // 10, runs * 99 // 100, runs], []
+    windows: dict[int, list[tuple[int, float, float, int]]] = {runs // 10: [], runs: []}
     with open_host(settings) as host:
-        campaign = Campaign(settings, host)
+        campaign, began = Campaign(settings, host), time.perf_counter()
         for event in campaign.events():
-            if isinstance(event, Executed) and campaign.executions >= marks[len(seen)]:
-                seen.append((campaign.executions, campaign.seconds, psutil.Process().memory_info().rss))
-    return [
-        [f"{b[0]:,}", f"{(b[1] - a[1]) / (b[0] - a[0]) * 1e6:.1f} µs", f"{b[2] >> 20} MB"]
-        for a, b in (seen[:2], seen[2:])
-    ]
+            seconds = time.perf_counter() - began
+            for end, batches in windows.items():
+                if isinstance(event, Executed) and end - runs // 50 < campaign.executions <= end:
+                    yardstick = timeit.timeit("sorted(map(str, range(5000)))", number=1)
+                    batches.append((len(event.inputs), seconds, yardstick, psutil.Process().memory_info().rss))
+            began = time.perf_counter()
+    rows = []
+    for end, batches in windows.items():
+        executions, times, yardsticks, memory = zip(*batches, strict=True)
+        cost = sum(times) / sum(executions)
+        rows.append(
+            [f"{end:,}", f"{cost * 1e6:.1f} µs", f"{cost / statistics.mean(yardsticks):.4f}", f"{max(memory) >> 20} MB"]
+        )
+    return rows
 
 
 def main() -> None:
@@ -112,7 +124,9 @@ def main() -> None:
         file.write_text(TARGETS)
         if options.long:
             pin_to_one_core()
-            return table(["Executions", "Cost of a step", "Engine memory"], long_run(file, options.long))
+            return table(
+                ["Executions", "Cost of a step", "In yardsticks", "Engine memory"], long_run(file, options.long)
+            )
         scope: dict[str, Any] = {}
         exec(TARGETS, scope)
         pairs = {
