@@ -53,14 +53,10 @@ class Program:
         self.state = state
 
     def __call__(self, value: Input) -> Outcome:
-        # A new file each time: truncating makes some file systems flush to disk.
-        with suppress(FileNotFoundError):
-            os.unlink(self.file)
-        with open(self.file, "wb", buffering=0) as file:
-            file.write(as_bytes(value))
+        stdin = self._hand_over(as_bytes(value))
         (out, child_out), (err, child_err) = os.pipe(), os.pipe()
         try:
-            pid = self._start(child_out, child_err)
+            pid = self._start((stdin, child_out, child_err))
             status, stdout, stderr = _collect(pid, out, err)
         finally:
             os.close(out)
@@ -77,12 +73,21 @@ class Program:
         error = f"exit status {status}"
         return Outcome(REFUSED, clip(text.strip().rpartition("\n")[2], 500), error, (error, ""))
 
-    def _start(self, stdout: int, stderr: int) -> int:
-        actions = [
-            (os.POSIX_SPAWN_OPEN, 0, self.stdin, os.O_RDONLY, 0),
-            (os.POSIX_SPAWN_DUP2, stdout, 1),
-            (os.POSIX_SPAWN_DUP2, stderr, 2),
-        ]
+    def _hand_over(self, data: bytes) -> int:
+        """Put the input where the program looks for it, and return the descriptor for its stdin."""
+        if self.stdin == self.file and hasattr(os, "memfd_create"):
+            descriptor = os.memfd_create("input")
+            os.pwrite(descriptor, data, 0)
+            return descriptor
+        # A new file each time: truncating makes some file systems flush to disk.
+        with suppress(FileNotFoundError):
+            os.unlink(self.file)
+        with open(self.file, "wb", buffering=0) as file:
+            file.write(data)
+        return os.open(self.stdin, os.O_RDONLY)
+
+    def _start(self, streams: tuple[int, int, int]) -> int:
+        actions = [(os.POSIX_SPAWN_DUP2, descriptor, number) for number, descriptor in enumerate(streams)]
         try:
             pid = self.state[Board.PROGRAM] = os.posix_spawn(
                 self.command[0], self.command, self.environment,
@@ -93,8 +98,8 @@ class Program:
                 f"Cannot start {self.command[0]}: {error.strerror}. A script needs a valid #! line."
             ) from None
         finally:
-            os.close(stdout)
-            os.close(stderr)
+            for descriptor in streams:
+                os.close(descriptor)
         return pid
 
 
