@@ -148,11 +148,11 @@ class Campaign:
         if remaining <= 0:
             return None
         began, width = time.monotonic(), self.pace.width
-        size = min(self.pace.size(self._handed_out), remaining)
-        batch, candidates = self.search.next_batch(size, width, select=width > 1)
+        size = min(self.pace.size(self._handed_out, self.seconds), remaining)
+        batch, width = self.search.next_batch(size, width, select=width > 1)
         seconds = time.monotonic() - began
         self.generation_seconds += seconds
-        self.pace.made(len(batch.inputs), sum(map(len, batch.inputs)), candidates, seconds)
+        self.pace.made(len(batch.inputs), sum(map(len, batch.inputs)), width, seconds)
         self._handed_out += len(batch.inputs)
         return self._without_costly(batch)
 

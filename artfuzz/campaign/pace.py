@@ -4,10 +4,10 @@ from artfuzz.campaign.settings import Settings
 from artfuzz.spaces.space import Space
 
 MAX_SIZE = 1024
-BATCH_SECONDS = 0.06
+_BATCH_SECONDS = (0.06, 0.3)  # at the start and at most; making a batch costs some 10 ms whatever its size
 _MAX_CHARACTERS = 1 << 19  # in the candidates of one batch
 _MAX_CANDIDATES = 1 << 13
-_SELECTION_SHARE = 0.3  # of an execution's cost; selection saves about that share of executions
+_SELECTION_SHARE = 0.15  # of an execution's cost; selection saves about that share of executions
 
 
 class Pace:
@@ -30,17 +30,20 @@ class Pace:
             return self._widest
         return min(self._widest, 1 + int(_SELECTION_SHARE * self.execution_seconds / self._candidate_seconds))
 
-    def size(self, executions: int) -> int:
+    def size(self, executions: int, elapsed: float) -> int:
         """Small at first, when feedback comes thick and a bug may be near."""
         if self._one_by_one:
             return 1
         size: float = 8 + executions / 4 if self._from_generator else 32 + executions / 2
         size = min(size, MAX_SIZE, min(_MAX_CANDIDATES, _MAX_CHARACTERS / self._length) / self.width)
         if self.timed and self.execution_seconds:
-            size = min(size, BATCH_SECONDS / (self.execution_seconds + self._input_seconds))
+            seconds = min(_BATCH_SECONDS[0] + elapsed / 6, _BATCH_SECONDS[1])
+            size = min(size, seconds / (self.execution_seconds + self._input_seconds))
         return max(1, int(size))
 
-    def made(self, inputs: int, characters: int, candidates: int, seconds: float) -> None:
+    def made(self, inputs: int, characters: int, width: int, seconds: float) -> None:
+        """`inputs` leaves out repeats, so those that run bear the cost of those that were dropped."""
+        candidates = inputs * width
         self._length = _blend(self._length, 1 + characters / inputs)
         self._input_seconds = _blend(self._input_seconds, seconds / inputs)
         if candidates >= 200:  # smaller batches show only the fixed cost of a batch

@@ -106,7 +106,7 @@ class Search:
                 strategy.add(inputs)
 
     def next_batch(self, size: int, width: int, select: bool = True) -> tuple[Batch, int]:
-        """Up to `size` inputs, and the number of candidates that they were chosen from."""
+        """Up to `size` inputs, and the number of candidates that each was chosen from."""
         lane = int(self._lane_mix.draw(self.rng, 1)[0]) if len(self.lanes) > 1 else 0
         strategy = list(self.lanes.values())[lane]
         width = width if select and type(strategy) is not Strategy else 1
@@ -118,7 +118,7 @@ class Search:
             batch = self._without_repeats(batch)
         if select:
             self.count(batch.inputs, but=strategy if width > 1 else None)
-        return batch, len(candidates)
+        return batch, width
 
     def _steps(self, size: int) -> list[Step]:
         if not self.mutates or not (len(self.corpus) or self._empty is not None):
