@@ -84,14 +84,20 @@ def main() -> None:
     ]
     records = on_own_cores(attempt, tasks)
     save("corpora", records)
+    summarise(records, options.repeat)
+    print(f"select, 1,000 of 100,000 files: {select_seconds():.1f} s")
+
+
+def summarise(records: list[dict[str, Any]], repeat: int) -> None:
+    names = {each["case"] for each in records}
     # A run ends at its bug, so final coverage is comparable only where no run found it.
-    unsolved = set(names) - {each["case"] for each in records if each["found"]}
+    unsolved = names - {each["case"] for each in records if each["found"]}
     rows = []
     for start in STARTS:
         runs = [each for each in records if each["start"] == start]
-        at_end = [each["at_end"] for each in runs if each["case"] in unsolved]
+        at_end = [each["at_end"] for each in runs if each["case"] in unsolved and each["at_end"]]
         rows.append([
-            start, f"{sum(each['found'] for each in runs) / options.repeat:.1f} of {len(names)}",
+            start, f"{sum(each['found'] for each in runs) / repeat:.1f} of {len(names)}",
             f"{geometric_mean(each['seconds'] for each in runs):.2f}",
             f"{statistics.mean(each['seeding'] for each in runs):.1f}",
             f"{geometric_mean(each['at_start'] for each in runs if each['at_start']):.0f}",
@@ -108,7 +114,6 @@ def main() -> None:
         ],
         rows,
     )
-    print(f"select, 1,000 of 100,000 files: {select_seconds():.1f} s")
 
 
 if __name__ == "__main__":
