@@ -1,15 +1,20 @@
 """A worker together with the processes that it started."""
 
 import os
+import time
 from contextlib import suppress
 from pathlib import Path
 
 import psutil
 
+_RELIST_SECONDS = 0.2  # listing the processes of a browser at every poll would take a sixth of a core
+
 
 class ProcessTree:
     def __init__(self, pid: int) -> None:
         self.pid = pid
+        self._listed: list[psutil.Process] = []
+        self._listed_at = 0.0
 
     def is_alive(self) -> bool:
         try:
@@ -30,10 +35,14 @@ class ProcessTree:
 
     def memory(self) -> int:
         """Resident bytes. Limiting address space instead would break sanitizers, JVMs and browsers."""
+        if not self._listed or time.monotonic() - self._listed_at > _RELIST_SECONDS:
+            self._listed, self._listed_at = self.descendants(), time.monotonic()
         total = 0
-        with suppress(psutil.Error):
-            for process in (psutil.Process(self.pid), *self.descendants()):
-                total += process.memory_info().rss
+        for pid in (self.pid, *(process.pid for process in self._listed)):
+            try:
+                total += psutil.Process(pid).memory_info().rss
+            except psutil.Error:
+                self._listed_at = 0.0  # one has ended, so another may have taken its place
         return total
 
     def signal(self, number: int) -> None:
