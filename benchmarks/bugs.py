@@ -6,6 +6,7 @@ python benchmarks/bugs.py --ablate    the same, with each part of the search swi
 """
 
 import argparse
+import math
 import statistics
 import sys
 import tempfile
@@ -42,17 +43,37 @@ def attempt(task: dict[str, Any]) -> dict[str, Any]:
     return task | vars(result)
 
 
+def ratio(ours: list[dict[str, Any]], theirs: list[dict[str, Any]], key: str) -> str:
+    """The ratio of geometric means, with a 95 % interval for these cases under other random seeds.
+
+    A miss is only a lower bound, and a faster tool's is higher. So in each case, both are cut off at the lowest miss.
+    """
+    if not all(run[key] for run in ours + theirs):
+        return "–"
+    differences, variance = [], 0.0
+    for case in {run["case"] for run in ours}:
+        sides = [[run for run in runs if run["case"] == case] for runs in (ours, theirs)]
+        limit = min((run[key] for side in sides for run in side if not run["found"]), default=math.inf)
+        logs = [[math.log(min(run[key], limit)) for run in side] for side in sides]
+        differences.append(statistics.mean(logs[0]) - statistics.mean(logs[1]))
+        variance += sum(statistics.variance(side) / len(side) if len(side) > 1 else math.nan for side in logs)
+    mean, margin = statistics.mean(differences), 2 * math.sqrt(variance) / len(differences)
+    interval = "" if math.isnan(margin) else f" ({math.exp(mean - margin):.2f}–{math.exp(mean + margin):.2f})"
+    return f"{math.exp(mean):.2f}{interval}"
+
+
 def summarise(records: list[dict[str, Any]], tools: list[str]) -> None:
     def of(**wanted: Any) -> list[dict[str, Any]]:
         return [each for each in records if wanted.items() <= each.items()]
 
-    def totals(runs: list[dict[str, Any]]) -> list[str]:
+    def totals(runs: list[dict[str, Any]], first: list[dict[str, Any]]) -> list[str]:
         cases = len({run["case"] for run in runs})
         means = [
             f"{geometric_mean(run[key] for run in runs):,.{digits}f}" if all(run[key] for run in runs) else "–"
             for key, digits in (("seconds", 2), ("shrunk_seconds", 2), ("executions", 0))
         ]
-        return [f"{statistics.mean(run['found'] for run in runs) * cases:.1f} of {cases}", *means]
+        ratios = [ratio(first, runs, key) if first and first != runs else "" for key in ("seconds", "executions")]
+        return [f"{statistics.mean(run['found'] for run in runs) * cases:.1f} of {cases}", *means, *ratios]
 
     def cell(runs: list[dict[str, Any]]) -> str:
         hits = [run["executions"] for run in runs if run["found"]]
@@ -69,12 +90,13 @@ def summarise(records: list[dict[str, Any]], tools: list[str]) -> None:
         print("With seeds\n" if seeded else "Without seeds\n")
         groups = [(name, {"set": name}) for name in ("first", "tuning", "held-out")] + [("all", {})]
         rows = [
-            [name, tool, *totals(runs)]
+            [name, tool, *totals(runs, of(seeded=seeded, tool=tools[0], **where))]
             for name, where in groups
             for tool in tools
             if (runs := of(seeded=seeded, tool=tool, **where))
         ]
-        table(["Cases", "Tool", "Bugs found", "Seconds to bug", "Seconds to shrunk bug", "Executions"], rows)
+        measures = ["Bugs found", "Seconds to bug", "Seconds to shrunk bug", "Executions"]
+        table(["Cases", "Tool", *measures, f"{tools[0]} ÷ it, seconds", f"{tools[0]} ÷ it, executions"], rows)
         names = dict.fromkeys(each["case"] for each in records)
         table(
             ["Case", *tools],

@@ -1,5 +1,6 @@
 """What the benchmarks share: cores, output and tables."""
 
+import compileall
 import json
 import math
 import os
@@ -16,6 +17,9 @@ ROOT = Path(__file__).resolve().parent.parent
 OUT = ROOT / "benchmarks" / "out"
 ARTFUZZ = [sys.executable, "-m", "artfuzz"]
 Task = TypeVar("Task")
+
+# pip has compiled the peers. An editable install may be left to compile itself at every start.
+compileall.compile_dir(ROOT / "artfuzz", quiet=1)
 
 
 def on_own_cores(work: Callable[[Task], Any], tasks: Sequence[Task]) -> list[Any]:
