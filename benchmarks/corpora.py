@@ -32,13 +32,13 @@ def attempt(task: dict[str, Any]) -> dict[str, Any]:
             for number in range(task["count"]):
                 (corpus / str(number)).write_bytes(bytes(rng.choices(range(32, 127), k=rng.randint(1, 64))))
         elif task["start"] != "empty":
-            flags = [f"--count={task['count']}", f"--seed={task['seed']}", f"--out={corpus}", f"--time={budget / 10}"]
-            subprocess.run(
-                [*ARTFUZZ, "seed", *target_arguments(case), *flags],
-                env=environment(case),
-                capture_output=True,
-                check=True,
-            )
+            flags = [f"--count={task['count']}", f"--seed={task['seed']}", f"--out={corpus}"]
+            for seconds in (budget / 10, budget / 3):  # a hang can use up the first try; both are charged
+                command = [*ARTFUZZ, "seed", *target_arguments(case), *flags, f"--time={seconds}"]
+                seeded = subprocess.run(command, env=environment(case), capture_output=True)
+                if seeded.returncode == 0:
+                    break
+            seeded.check_returncode()
         seeding = time.monotonic() - began
         extra = [f"-dict={corpus}.dict"] * task["start"].endswith("dictionary")
         command = [*PEERS, "atheris", case, corpus, str(task["seed"]), "0", *extra]
