@@ -7,7 +7,7 @@ MAX_SIZE = 1024
 _BATCH_SECONDS = (0.06, 0.3)  # at the start and at most; making a batch costs some 10 ms whatever its size
 _MAX_CHARACTERS = 1 << 19  # in the candidates of one batch
 _MAX_CANDIDATES = 1 << 13
-_SELECTION_SHARE = 0.15  # of an execution's cost; selection saves about that share of executions
+_SELECTION_SHARE = 0.15  # of an execution's cost; about what selection saves in reaching rare branches
 
 
 class Pace:
