@@ -7,7 +7,7 @@ from pathlib import Path
 
 import psutil
 
-_RELIST_SECONDS = 0.2  # listing the processes of a browser at every poll would take a sixth of a core
+_RELIST_SECONDS = 0.2  # listing descendants reads every process on the machine: too dear for each poll
 
 
 class ProcessTree:
