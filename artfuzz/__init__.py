@@ -8,7 +8,7 @@ if TYPE_CHECKING:
     from artfuzz.campaign.result import Result
     from artfuzz.errors import UsageError
     from artfuzz.findings.finding import Finding
-    from artfuzz.seeding.mutator import custom_mutator
+    from artfuzz.seeding.atheris_mutator import custom_mutator
     from artfuzz.selection.selector import Selector
 
 __version__ = "0.1.0"
@@ -21,7 +21,7 @@ _HOMES = {
     "Finding": "findings.finding",
     "Selector": "selection.selector",
     "UsageError": "errors",
-    "custom_mutator": "seeding.mutator",
+    "custom_mutator": "seeding.atheris_mutator",
 }
 
 

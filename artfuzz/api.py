@@ -5,9 +5,9 @@ from typing import Any
 
 from artfuzz.campaign.result import Result
 from artfuzz.campaign.run import Run
-from artfuzz.campaign.settings import make_settings
 from artfuzz.cluster.shards import driver_for
 from artfuzz.errors import UsageError
+from artfuzz.settings.settings import make_settings
 from artfuzz.worker.protocol import Code
 
 

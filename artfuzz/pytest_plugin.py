@@ -30,10 +30,10 @@ def fuzz(request: pytest.FixtureRequest) -> Callable[..., "Result"]:
 
     def run(target: Any, oracle: Any = None, **options: Any) -> "Result":
         __tracebackhide__ = True
-        from artfuzz.campaign.config import configured
         from artfuzz.campaign.run import Run
         from artfuzz.errors import UsageError
-        from artfuzz.report.text import counted, finding_lines, plain_text
+        from artfuzz.report.lines import counted, finding_lines, plain_text
+        from artfuzz.settings.pyproject import configured
 
         seconds, root = request.config.getoption("artfuzz_time"), request.config.rootpath
         # A folder for each call, so that xdist's workers never share one.

@@ -21,7 +21,7 @@ from artfuzz.report.page import found_series
 from artfuzz.report.plots import curves
 from artfuzz.selection.distance import Distance
 from artfuzz.selection.entropy import Entropy
-from artfuzz.tokens.text import chars
+from artfuzz.tokens.text_tokens import chars
 
 sys.path.insert(0, str(ROOT / "targets"))
 from palindrome import letters

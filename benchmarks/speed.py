@@ -21,7 +21,7 @@ from harness import ARTFUZZ, artfuzz_json, pin_to_one_core, save, table
 
 from artfuzz.campaign.events import Executed
 from artfuzz.campaign.loop import Campaign, open_host
-from artfuzz.campaign.settings import make_settings
+from artfuzz.settings.settings import make_settings
 
 SECONDS = 4
 TARGETS = """

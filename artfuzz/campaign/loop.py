@@ -7,17 +7,17 @@ from collections import deque
 from collections.abc import Generator, Iterator
 from contextlib import ExitStack, suppress
 
-from artfuzz.campaign.avoidance import Avoidance
 from artfuzz.campaign.events import Event, Executed, Found, Notice, Started
-from artfuzz.campaign.material import Material, read_material
-from artfuzz.campaign.pace import MAX_SIZE, Pace
-from artfuzz.campaign.recorder import Recorder
-from artfuzz.campaign.search import Batch, Search
-from artfuzz.campaign.settings import Settings
 from artfuzz.execution.host import Host
 from artfuzz.execution.worker import Report, Worker, wait
 from artfuzz.findings.store import Store
-from artfuzz.spaces.choose import space_for
+from artfuzz.search.avoidance import Avoidance
+from artfuzz.search.pace import MAX_SIZE, Pace
+from artfuzz.search.search import Batch, Search
+from artfuzz.settings.given import Material, read_material
+from artfuzz.settings.settings import Settings
+from artfuzz.spaces.kinds import space_for
+from artfuzz.triage.triage import Recorder
 from artfuzz.worker.protocol import ACCEPTED, FAILED, Input
 
 _SLICE_SECONDS = 0.15  # a worker reports at least this often

@@ -10,15 +10,15 @@ from artfuzz.campaign.areas import area, early
 from artfuzz.campaign.events import Event, Executed, Notice
 from artfuzz.campaign.loop import Campaign, open_host
 from artfuzz.campaign.result import Result
-from artfuzz.campaign.settings import Settings
 from artfuzz.campaign.timeline import Timeline
 from artfuzz.errors import UsageError
 from artfuzz.execution.worker import Worker
-from artfuzz.files import read_document, write_document
 from artfuzz.findings.store import locked, spec_of
+from artfuzz.formats.files import read_document, write_document
+from artfuzz.settings.settings import Settings
 from artfuzz.spaces.space import Space
-from artfuzz.worker.loading import is_program
-from artfuzz.worker.outcomes import restored
+from artfuzz.worker.loading.specs import is_program
+from artfuzz.worker.results.outcomes import restored
 
 _WANTS_BYTES = re.compile(r"bytes-like|'str' object has no attribute 'decode'|(must be|expected|requires?) (a )?bytes")
 _WANTS_STR = re.compile(r"string pattern on a bytes|'bytes' object has no attribute 'encode'|(must be|expected) str")

@@ -7,9 +7,9 @@ import sys
 from importlib import import_module
 from typing import Any
 
-from artfuzz.cli.options import parse
+from artfuzz.cli.flags import parse
 from artfuzz.errors import UsageError
-from artfuzz.files import as_json
+from artfuzz.formats.files import as_json
 
 USAGE, INTERRUPTED = 2, 130
 
@@ -38,7 +38,7 @@ def _execute(command: str, options: dict[str, Any]) -> int:
     _import_numpy_without_threads()
     from artfuzz.report.screen import Screen
 
-    execute = import_module(f"artfuzz.cli.{command}").execute
+    execute = import_module(f"artfuzz.cli.{command}_command").execute
     gc.freeze()
     gc.enable()
     wants_json = bool(options.pop("json"))
@@ -62,6 +62,6 @@ def _import_numpy_without_threads() -> None:
 
 
 def _complain(message: str) -> None:
-    from artfuzz.report.text import printable
+    from artfuzz.report.lines import printable
 
     print(f"artfuzz: {printable(message.strip())}", file=sys.stderr)

@@ -7,10 +7,10 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from artfuzz.campaign.settings import Settings
 from artfuzz.errors import UsageError
-from artfuzz.files import read_bytes
-from artfuzz.worker.loading import file_of, import_root, is_program
+from artfuzz.formats.files import read_bytes
+from artfuzz.settings.settings import Settings
+from artfuzz.worker.loading.specs import file_of, import_root, is_program
 from artfuzz.worker.protocol import PROGRAM_PREFIX, Code
 
 MAX_BUNDLE = 16 << 20

@@ -16,9 +16,9 @@ from concurrent.futures.process import BrokenProcessPool
 from contextlib import ExitStack, suppress
 from typing import Any, Self, TypeVar
 
-from artfuzz.campaign.settings import Settings
 from artfuzz.cluster.bundle import Bundle, pack, unpack
 from artfuzz.errors import UsageError
+from artfuzz.settings.settings import Settings
 from artfuzz.worker.protocol import Code
 
 Kept = TypeVar("Kept")

@@ -10,10 +10,10 @@ from typing import TYPE_CHECKING, Any
 
 from artfuzz.campaign.events import Event, Executed, Found, Notice, Started
 from artfuzz.campaign.loop import Campaign, open_host
-from artfuzz.campaign.material import Material
-from artfuzz.campaign.settings import Settings
 from artfuzz.findings.finding import Finding
 from artfuzz.selection.counts import Counts
+from artfuzz.settings.given import Material
+from artfuzz.settings.settings import Settings
 from artfuzz.worker.protocol import Input
 
 if TYPE_CHECKING:

@@ -9,19 +9,19 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
-from artfuzz.campaign.fingerprint import fingerprint
 from artfuzz.campaign.loop import Campaign, new_seed
 from artfuzz.campaign.run import graph_record
-from artfuzz.campaign.settings import Settings, checked
 from artfuzz.cluster.pool import Pool
 from artfuzz.comparison.measures import BASELINE, Trials, horizon_of, summarise
 from artfuzz.comparison.statistics import relative_error
 from artfuzz.comparison.trial import Trial, measuring_host, run_trial, strategy_of
 from artfuzz.comparison.verdict import verdict
-from artfuzz.files import read_document, write_document
 from artfuzz.findings.store import locked
+from artfuzz.formats.files import read_document, write_document
 from artfuzz.mutants.catalogue import Catalogue
 from artfuzz.mutants.choose import catalogue_for
+from artfuzz.settings.fingerprint import fingerprint
+from artfuzz.settings.settings import Settings, checked
 
 STRATEGIES = ("rarity", "entropy", "shortest", BASELINE)
 TRIAL_RUNS, TRIAL_SECONDS, BUDGET_SECONDS = 2000, 10.0, 60.0

@@ -7,14 +7,14 @@ from typing import Any
 
 from artfuzz.campaign.events import Executed, Started
 from artfuzz.campaign.loop import Campaign
-from artfuzz.campaign.settings import Settings
 from artfuzz.campaign.timeline import Timeline
 from artfuzz.cluster.pool import Context
 from artfuzz.execution.host import Host
-from artfuzz.files import sha1
+from artfuzz.formats.files import sha1
 from artfuzz.mutants.hunt import Hunt
-from artfuzz.worker.plain import clip
+from artfuzz.settings.settings import Settings
 from artfuzz.worker.protocol import FAILED
+from artfuzz.worker.results.plain import clip
 
 P_TESTS = 50  # the paper's P-measure is the share of the first 50 tests that fail
 Trial = dict[str, Any]

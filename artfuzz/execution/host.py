@@ -61,7 +61,7 @@ class Host:
         )
         graph = None
         if recipe.model:
-            from artfuzz.generation.dot import read_graph
+            from artfuzz.formats.dot import read_graph
 
             graph = read_graph(Path(recipe.cwd, recipe.model))
         self._options = {
@@ -115,7 +115,7 @@ class Host:
     def _spawn(self, endpoint: socket.socket, log: IO[bytes], options: dict[str, Any]) -> int:
         environment = {"PYTHONHASHSEED": "0", **os.environ, "PYTHONPATH": self.recipe.pythonpath}
         environment["TMPDIR"] = self._folder  # a worker that is killed cannot tidy up after itself
-        command = [self.recipe.python or sys.executable, BOOT, "host", str(endpoint.fileno())]
+        command = [self.recipe.python or sys.executable, BOOT, "serving.forker", str(endpoint.fileno())]
         try:
             self._process = subprocess.Popen(
                 command, cwd=self.recipe.cwd, env=environment, pass_fds=[endpoint.fileno()], start_new_session=True,
@@ -130,7 +130,7 @@ class Host:
 
     def _fork_self(self, endpoint: socket.socket, log: IO[bytes], options: dict[str, Any]) -> int:
         """A lambda or closure cannot be imported, but a copy of this process already has it."""
-        from artfuzz.worker.host import serve
+        from artfuzz.worker.serving.forker import serve
 
         if self.recipe.python or self.recipe.oracle_python:
             raise UsageError("Another interpreter cannot be given a callable. Name the code as 'file.py:function'.")

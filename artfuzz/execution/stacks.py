@@ -4,9 +4,9 @@ import os
 import re
 import signal
 
-from artfuzz.worker.outcomes import in_stdlib, place, targets_part
-from artfuzz.worker.programs import sanitizer_summary, signal_name
+from artfuzz.worker.programs.spawning import sanitizer_summary, signal_name
 from artfuzz.worker.protocol import SIDES, Failure, Frame
+from artfuzz.worker.results.outcomes import in_stdlib, place, targets_part
 
 _FRAME = re.compile(r'^  File "(.*)", line (\d+) in (.*)$', re.MULTILINE)
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from artfuzz.files import sha1
+from artfuzz.formats.files import sha1
 from artfuzz.worker.protocol import Failure, Input, Signature, as_bytes
 
 LIMITS = ("timeout", "memory")

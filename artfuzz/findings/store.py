@@ -10,8 +10,8 @@ from pathlib import Path
 from typing import Any
 
 from artfuzz.errors import UsageError
-from artfuzz.files import read_bytes, read_document, sha1, write_document, write_whole, writing
 from artfuzz.findings.finding import Finding
+from artfuzz.formats.files import read_bytes, read_document, sha1, write_document, write_whole, writing
 from artfuzz.worker.protocol import Code, Input, Recipe, as_bytes
 
 

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Sequence
 from typing import Any
 
 from artfuzz.generation.regexes import sample_regex
-from artfuzz.tokens.text import Words
+from artfuzz.tokens.text_tokens import Words
 
 _SURROGATES = re.compile("[\ud800-\udfff]")
 _LAST_PART = re.compile(r"(?<=\w[:./])[A-Za-z]{2,}$")

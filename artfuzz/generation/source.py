@@ -5,8 +5,8 @@ from collections.abc import Sequence
 from typing import Any, NamedTuple, Protocol
 
 from artfuzz.errors import UsageError
-from artfuzz.worker.outcomes import describe_error
 from artfuzz.worker.protocol import Input
+from artfuzz.worker.results.outcomes import describe_error
 
 
 class Parent(NamedTuple):

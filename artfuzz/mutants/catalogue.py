@@ -11,11 +11,11 @@ from types import CodeType
 from typing import Any
 
 from artfuzz.errors import UsageError
-from artfuzz.files import read_bytes, sha1
+from artfuzz.formats.files import read_bytes, sha1
 from artfuzz.mutants.sites import Place, sites
-from artfuzz.worker.loading import import_root
+from artfuzz.worker.loading.specs import import_root
 from artfuzz.worker.protocol import as_bytes
-from artfuzz.worker.switch import SWITCH, source_key
+from artfuzz.worker.serving.switch import SWITCH, source_key
 
 MAX_SOURCE = 2 << 20
 _TIGHT = (

@@ -10,7 +10,7 @@ from pathlib import Path
 
 from artfuzz.errors import UsageError
 from artfuzz.execution.host import Host
-from artfuzz.files import sha1
+from artfuzz.formats.files import sha1
 from artfuzz.mutants.catalogue import Catalogue, Mutant, read_source
 from artfuzz.worker.protocol import as_bytes
 

@@ -9,9 +9,9 @@ from artfuzz.cluster.pool import Context
 from artfuzz.execution.host import Host
 from artfuzz.execution.worker import Report, SetupError, Worker
 from artfuzz.mutants.catalogue import Mutant
-from artfuzz.worker.outcomes import restored
 from artfuzz.worker.protocol import ACCEPTED, Input
-from artfuzz.worker.switch import in_words, same_outcome
+from artfuzz.worker.results.outcomes import restored
+from artfuzz.worker.serving.switch import in_words, same_outcome
 
 # A mutant may take this many times the original's processor time, and a little more.
 _SLOWDOWN, _SPARE_SECONDS = 10, 0.025

@@ -8,12 +8,12 @@ from pathlib import Path
 
 import numpy as np
 
-from artfuzz.files import sha1, write_whole
-from artfuzz.findings.testfile import TestFile
+from artfuzz.exporting.testfile import TestFile
+from artfuzz.formats.files import sha1, write_whole
 from artfuzz.mutants.hunt import MAX_ROUND, Hunt
 from artfuzz.mutants.judging import all_kills, first_kills, likely_kills
-from artfuzz.worker.outcomes import restored
 from artfuzz.worker.protocol import Input, as_bytes
+from artfuzz.worker.results.outcomes import restored
 
 _SOLVER_SECONDS = 10
 

@@ -7,17 +7,17 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from artfuzz.campaign.settings import Settings
 from artfuzz.cluster.pool import Context
 from artfuzz.errors import UsageError
 from artfuzz.execution.host import Host
-from artfuzz.files import read_bytes, sha1, write_document, write_whole
-from artfuzz.findings.replay import for_replay
 from artfuzz.findings.store import read_recipe, reading, recipe_record
+from artfuzz.formats.files import read_bytes, sha1, write_document, write_whole
 from artfuzz.mutants.choose import catalogue_for
 from artfuzz.mutants.hunt import Hunt, Killed
 from artfuzz.mutants.judging import first_kills, observe
-from artfuzz.spaces.choose import space_for
+from artfuzz.settings.settings import Settings
+from artfuzz.spaces.kinds import space_for
+from artfuzz.triage.replay import for_replay
 from artfuzz.worker.protocol import as_bytes
 
 STATUSES = ("killed", "timeout", "survived", "unreached")

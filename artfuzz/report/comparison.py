@@ -5,8 +5,8 @@ from pathlib import Path
 from typing import Any
 
 from artfuzz.comparison.verdict import span
+from artfuzz.report.lines import Line, command
 from artfuzz.report.mutants import diff_lines
-from artfuzz.report.text import Line, command
 
 LEGEND = (
     "± is a 95 % interval. ≥ marks a mean in which trials that found nothing count with all they spent. "

@@ -5,8 +5,8 @@ from bisect import bisect_right
 from pathlib import Path
 from typing import Any
 
-from artfuzz.report.text import Line, command, counted, marked, source_name
-from artfuzz.worker.plain import clip
+from artfuzz.report.lines import Line, command, counted, marked, source_name
+from artfuzz.worker.results.plain import clip
 
 _BARS = " ▁▂▃▄▅▆▇█"
 

@@ -11,8 +11,8 @@ from artfuzz.findings.finding import Finding
 from artfuzz.findings.store import finding_folders, read_finding, reading
 from artfuzz.report import plots
 from artfuzz.report.comparison import LEGEND, measure_rows, only_kill_lines
+from artfuzz.report.lines import Line, counted, finding_lines, printable
 from artfuzz.report.mutants import diff_lines, score_lines
-from artfuzz.report.text import Line, counted, finding_lines, printable
 
 _POLICY = "default-src 'none'; img-src data:; style-src 'unsafe-inline'"
 

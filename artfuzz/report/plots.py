@@ -11,7 +11,7 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Circle, FancyArrowPatch
 from matplotlib.ticker import FuncFormatter, PercentFormatter
 
-from artfuzz.report.text import printable
+from artfuzz.report.lines import printable
 
 Series = Mapping[str, tuple[Sequence[float], Sequence[float]]]
 _COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9")  # told apart without full colour vision

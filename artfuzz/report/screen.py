@@ -5,7 +5,7 @@ import time
 from collections.abc import Callable, Iterable
 from typing import Any, Self
 
-from artfuzz.report.text import Line, plain_text, printable
+from artfuzz.report.lines import Line, plain_text, printable
 
 Status = tuple[float, dict[str, str]]  # the share that is done, and labelled figures
 _STYLES = {

@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from pathlib import Path
 
 from artfuzz.errors import UsageError
-from artfuzz.files import write_whole, writing
+from artfuzz.formats.files import write_whole, writing
 
 
 def require_empty(folder: Path) -> None:

@@ -5,7 +5,7 @@ import sys
 from pathlib import Path
 
 from artfuzz.mutants.catalogue import read_source
-from artfuzz.worker.fdp import Draw, Layout
+from artfuzz.worker.running.fdp import Draw, Layout
 
 PLAIN_TEXT: Layout = ((), 0, False)
 _TEXT = ("ConsumeUnicode", "ConsumeUnicodeNoSurrogates", "ConsumeString")

@@ -9,20 +9,20 @@ from dataclasses import dataclass, replace
 
 from artfuzz.campaign.events import Executed
 from artfuzz.campaign.loop import Campaign, new_seed, open_host
-from artfuzz.campaign.material import Material, read_material
-from artfuzz.campaign.search import Search, load_generator
-from artfuzz.campaign.settings import DEFAULT_SECONDS, Settings
 from artfuzz.errors import UsageError
 from artfuzz.execution.host import Host
-from artfuzz.generation.folders import read_seeds
+from artfuzz.formats.seed_folders import read_seeds
+from artfuzz.search.search import Search, load_generator
 from artfuzz.seeding.harness import PLAIN_TEXT, layout_of
 from artfuzz.seeding.ordering import most_diverse
 from artfuzz.selection.rarity import Rarity
-from artfuzz.spaces.choose import short_name
-from artfuzz.spaces.text import TextSpace
-from artfuzz.tokens.text import chars
-from artfuzz.worker import fdp
+from artfuzz.settings.given import Material, read_material
+from artfuzz.settings.settings import DEFAULT_SECONDS, Settings
+from artfuzz.spaces.kinds import short_name
+from artfuzz.spaces.text_space import TextSpace
+from artfuzz.tokens.text_tokens import chars
 from artfuzz.worker.protocol import FAILED, Input, as_bytes
+from artfuzz.worker.running import fdp
 
 MAX_ENTRIES = 500
 _SPARE = 5  # so many inputs are made for each that is kept

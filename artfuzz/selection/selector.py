@@ -9,7 +9,7 @@ from artfuzz.selection.names import STRATEGIES
 from artfuzz.selection.rarity import Rarity
 from artfuzz.selection.strategy import Shortest, Strategy
 from artfuzz.tokens.packed import FIRST_NAMED, PAD, Packed, Tokenizer, pack
-from artfuzz.tokens.text import Words, chars
+from artfuzz.tokens.text_tokens import Words, chars
 
 Candidate = TypeVar("Candidate")
 

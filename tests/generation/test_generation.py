@@ -4,12 +4,12 @@ import re
 import pytest
 
 from artfuzz import UsageError
-from artfuzz.generation.dictfile import format_dictionary, parse_dictionary, read_dictionary
+from artfuzz.formats.dictfile import format_dictionary, parse_dictionary, read_dictionary
+from artfuzz.formats.seed_folders import input_files, read_seeds
 from artfuzz.generation.dictionary import Dictionary
-from artfuzz.generation.folders import input_files, read_seeds
-from artfuzz.generation.mutator import Mutator
 from artfuzz.generation.regexes import sample_regex
 from artfuzz.generation.source import Parent, Step
+from artfuzz.generation.text.mutator import Mutator
 
 ENCODINGS = ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32"]
 

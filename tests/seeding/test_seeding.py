@@ -6,9 +6,9 @@ import zipfile
 
 import pytest
 
-from artfuzz.files import sha1
+from artfuzz.formats.files import sha1
 from artfuzz.seeding.harness import PLAIN_TEXT, layout_of
-from artfuzz.worker.fdp import encode
+from artfuzz.worker.running.fdp import encode
 
 needs_atheris = pytest.mark.skipif(not importlib.util.find_spec("atheris"), reason="needs Atheris")
 HARNESS = """

@@ -10,7 +10,7 @@ from artfuzz.selection import counts
 from artfuzz.selection.entropy import Entropy, Gini
 from artfuzz.selection.names import STRATEGIES
 from artfuzz.selection.rarity import ViableRarity
-from artfuzz.tokens.text import Words, chars
+from artfuzz.tokens.text_tokens import Words, chars
 
 
 def grams(text, q, padded):

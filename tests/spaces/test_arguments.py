@@ -11,10 +11,10 @@ from support import TARGETS
 
 from artfuzz.generation.dictionary import Dictionary
 from artfuzz.generation.source import Parent, Step
-from artfuzz.spaces.structured import ArgumentSpace
-from artfuzz.tokens.values import number_bin
-from artfuzz.worker.shapes import ShapeReader
-from artfuzz.worker.values import Decoder
+from artfuzz.spaces.json_spaces import ArgumentSpace
+from artfuzz.tokens.value_tokens import number_bin
+from artfuzz.worker.loading.decoding import Decoder
+from artfuzz.worker.loading.signatures import ShapeReader
 
 
 class Colour(Enum):

@@ -6,11 +6,11 @@ import sys
 import pytest
 from support import TARGETS
 
+from artfuzz.formats.dot import read_graph
 from artfuzz.generation.dictionary import Dictionary
-from artfuzz.generation.dot import read_graph
 from artfuzz.generation.source import Parent, Step
 from artfuzz.selection.selector import make_strategy
-from artfuzz.spaces.structured import CallSpace, PageSpace
+from artfuzz.spaces.json_spaces import CallSpace, PageSpace
 
 GRAPH = """digraph {
     Start [label="index"]

@@ -1,0 +1,63 @@
+"""artfuzz run"""
+
+import math
+from contextlib import suppress
+from typing import Any
+
+from artfuzz.campaign.events import Event, Executed, Found, Notice, Shrinking, Started
+from artfuzz.campaign.run import Run
+from artfuzz.cli.main import INTERRUPTED
+from artfuzz.cluster.shards import driver_for
+from artfuzz.errors import UsageError
+from artfuzz.report.lines import finding_lines, per_second, summary_lines
+from artfuzz.report.screen import Screen, Status
+from artfuzz.settings.pyproject import configured
+
+
+def execute(options: dict[str, Any], screen: Screen) -> tuple[int, dict[str, Any]]:
+    settings = configured(options.pop("target"), options)
+    run = Run(settings)
+
+    def listen(event: Event) -> None:
+        match event:
+            case Started(summary):
+                screen.note(summary)
+            case Notice(text):
+                screen.note(text, "warning")
+            case Found(finding, old):
+                age = [[("still failing:", "dim")]] if old and not finding.fixed else []
+                screen.show([[], *age, *finding_lines(finding, carets=not screen.coloured)])
+            case Shrinking(finding):
+                screen.status(lambda: _status(run, {"shrinking": finding.kind}), now=True)
+            case Executed():
+                screen.status(lambda: _status(run, {}))
+
+    screen.note(f"Fuzzing {settings.target}" + (f" against {settings.oracle}" if settings.oracle else ""), "value")
+    if settings.cluster:
+        screen.note(f"Waiting for a worker of {settings.cluster}")
+    try:
+        with suppress(KeyboardInterrupt):
+            run.execute(listen, driver_for(settings))
+    except UsageError:
+        if run.result and run.result.findings:  # "No findings" above an error would read as a pass
+            screen.show([[], *summary_lines(run.result)])
+        raise
+    if run.result is None:
+        raise KeyboardInterrupt
+    screen.show([[], *summary_lines(run.result)])
+    return INTERRUPTED if run.result.interrupted else int(bool(run.result.findings)), run.result.to_dict()
+
+
+def _status(run: Run, extra: dict[str, str]) -> Status:
+    campaign, settings, points = run.campaign, run.settings, run.timeline.points()
+    seconds = campaign.seconds
+    done = max(seconds / settings.seconds, campaign.executions / (settings.runs or math.inf))
+    return done, {
+        "executions": f"{campaign.executions:,}",
+        "rate": per_second(campaign.executions / seconds),
+        "diversity": f"{points[-1]['diversity'] if points else 0:.2f} bits",
+        "corpus": f"{len(campaign.search.corpus):,}",
+        "findings": str(len(campaign.recorder.ledger.findings)),
+        "time left": f"{max(0.0, seconds / done - seconds):.0f} s" if done else "?",
+        **extra,
+    }

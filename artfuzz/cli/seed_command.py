@@ -1,0 +1,55 @@
+"""artfuzz seed"""
+
+from pathlib import Path
+from typing import Any
+
+from artfuzz.errors import UsageError
+from artfuzz.formats.dictfile import format_dictionary, read_dictionary
+from artfuzz.formats.files import sha1, write_whole
+from artfuzz.report.lines import counted
+from artfuzz.report.screen import Screen
+from artfuzz.seeding.export import dictionary_beside, require_empty, write_folder, write_zip
+from artfuzz.seeding.seed import make_seeds
+from artfuzz.settings.pyproject import configured
+from artfuzz.settings.settings import checked, integer, one_of
+
+_READERS: dict[str, Any] = {"count": integer(1, 1_000_000), "out": Path, "zip": Path, "encode": one_of(("raw", "fdp"))}
+
+
+def execute(options: dict[str, Any], screen: Screen) -> tuple[int, dict[str, Any]]:
+    own = checked({name: options.pop(name) for name in _READERS}, _READERS)
+    places = [own[name] for name in ("out", "zip") if name in own]
+    if "count" not in own or not places:
+        raise UsageError("Say how many inputs to write and where: --count N, and --out DIR or --zip FILE.")
+    if "out" in own:
+        require_empty(own["out"])
+    settings = configured(options.pop("target") or "", options)
+    seeds = make_seeds(
+        settings,
+        own["count"],
+        own.get("encode", "raw"),
+        lambda made: screen.status(lambda: (0, {"inputs made": f"{made:,}"})),
+    )
+    for notice in seeds.notices:
+        screen.note(notice, "warning")
+    files = {sha1(data): data for data in seeds.inputs}
+    dictionaries = list(dict.fromkeys(map(dictionary_beside, places)))
+    for path in dictionaries:  # one that is there may be the user's own, so its entries stay
+        text = format_dictionary([*(read_dictionary(path) if path.exists() else []), *seeds.entries])
+        if not any(path.exists() and path.samefile(given) for given in settings.dict):
+            write_whole(path, (text or '" "\n').encode())  # libFuzzer refuses an empty file
+    if "out" in own:
+        write_folder(own["out"], files)
+    if "zip" in own:
+        write_zip(own["zip"], files)
+    where = " and ".join(map(str, places))
+    screen.show([[(f"Wrote {counted(len(files), 'input')} to {where}, and a dictionary to {dictionaries[0]}", "")]])
+    paths = {name: str(own[name]) if name in own else None for name in ("out", "zip")}
+    return 0, {
+        "command": "seed",
+        "count": len(files),
+        **paths,
+        "dictionary": str(dictionaries[0]),
+        "seed": seeds.seed,
+        "notices": seeds.notices,
+    }

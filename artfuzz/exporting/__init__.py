@@ -1,0 +1,1 @@
+"""Findings and mutant kills as plain tests that need no artfuzz."""

@@ -1,0 +1,84 @@
+"""A finding as a plain test, which fails until the bug is fixed."""
+
+import json
+import math
+from pathlib import Path
+from typing import Any
+
+from artfuzz.errors import UsageError
+from artfuzz.execution.host import Host
+from artfuzz.execution.worker import Worker
+from artfuzz.exporting.testfile import TestFile
+from artfuzz.findings.finding import LIMITS, Finding
+from artfuzz.formats.files import write_whole
+from artfuzz.spaces.space import Space
+from artfuzz.worker.loading.classes import INVARIANT
+from artfuzz.worker.loading.specs import is_program
+from artfuzz.worker.results.outcomes import REFUSED, RETURNED, restored
+from artfuzz.worker.running.judge import as_output
+from artfuzz.worker.running.objects import BROKEN_INVARIANT
+
+
+def write_regression_test(finding: Finding, host: Host, space: Space, path: Path) -> None:
+    if finding.failure["side"] != "target":
+        raise UsageError(f"{finding.id} is the {finding.failure['side']}'s fault, so it makes no test of the target.")
+    file = TestFile(path, host.recipe, space, f"{finding.kind}: {finding.title}")
+    got = expected = None
+    if finding.kind not in (*LIMITS, "crash"):
+        with Worker(host) as worker:
+            got, expected = (
+                side and restored(side) for side in worker.run([finding.value], "outcomes").answer or (None, None)
+            )
+    lines = (_sequence if space.kind in ("calls", "pages") else _single)(file, finding, got, expected)
+    if finding.kind in LIMITS:
+        lines = [
+            "def run():",
+            *(f"    {line}" for line in lines),
+            file.helper("within", str(math.ceil(host.timeout)), "run"),
+        ]
+    name = finding.id.replace("-", "_")
+    file.add(name, lines)
+    write_whole(path, file.text(f'if __name__ == "__main__":\n    test_{name}()\n').encode())
+
+
+def _single(file: TestFile, finding: Finding, got: Any, expected: Any) -> list[str]:
+    recipe, call = file.recipe, file.call(finding.value)
+    if finding.kind == "property":
+        assert recipe.check is not None
+        given = f"({call.partition('(')[2][:-1]},)" if file.space.kind == "args" else repr(finding.value)
+        return [f"assert {file.bring_in(recipe.check)}({given}, {file.helper('finish', call)}) != False"]
+    if expected and expected.status == RETURNED:
+        if is_program(recipe.target) != is_program(recipe.oracle):
+            return [f"assert {file.helper('output', call)} == {as_output(expected.value)!r}"]
+        return [file.expect(call, expected)]
+    return _rejects_or_returns(file, call, must_reject=finding.kind == "mismatch")
+
+
+def _rejects_or_returns(file: TestFile, call: str, must_reject: bool) -> list[str]:
+    names = [name.rpartition(".")[2] for name in file.recipe.allow] + ["CalledProcessError"] * is_program(
+        file.recipe.target
+    )
+    if not names:
+        return [f"assert {file.raised(call)}" if must_reject else file.helper("finish", call)]
+    rejects = f"any(name in errors for name in {names!r})"
+    return [
+        f"errors = {file.raised(call)}",
+        f"assert {rejects}, errors" if must_reject else f"assert not errors or {rejects}, errors",
+    ]
+
+
+def _sequence(file: TestFile, finding: Finding, got: Any, expected: Any) -> list[str]:
+    """The oracle's outcomes are the expected ones; without one, the target's own, up to where it failed."""
+    known = expected or got or []
+    if not expected:
+        passed = next((at for at, step in enumerate(known) if step.status > REFUSED), len(known))
+        known = known[:passed]
+    lines = file.sequence(finding.value, known)
+    if got and got[-1].error == BROKEN_INVARIANT:
+        name = INVARIANT + finding.signature[0].partition(f".{INVARIANT}")[2].split()[0]
+        lines.append(f"assert subject.{name}() is not False")
+    elif finding.kind == "property":
+        raise UsageError(
+            f"A check on a whole sequence cannot be written out. Its input is {json.loads(finding.value)}."
+        )
+    return lines

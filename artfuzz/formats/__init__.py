@@ -1,0 +1,1 @@
+"""Users' files: text encodings, JSON documents, seed folders, dictionaries and DOT graphs."""

@@ -1,0 +1,1 @@
+"""Drawing typed arguments, call sequences and walks over pages."""

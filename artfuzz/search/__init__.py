@@ -1,0 +1,1 @@
+"""Choosing what to run next, and learning from what ran."""

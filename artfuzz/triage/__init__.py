@@ -1,0 +1,1 @@
+"""From failures to findings: confirm, shrink, tell causes apart, store and replay."""

@@ -1,0 +1,1 @@
+"""What the running code tells the search: the branches and lines reached, and its literals."""

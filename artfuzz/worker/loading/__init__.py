@@ -1,0 +1,1 @@
+"""Importing the user's code, and reading from it what input it takes."""

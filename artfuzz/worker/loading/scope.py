@@ -1,0 +1,70 @@
+"""Which modules count as the target's code, for coverage and for literals."""
+
+from __future__ import annotations
+
+import gc
+import inspect
+import sys
+from types import FunctionType, ModuleType
+from typing import Any
+
+from ..results.outcomes import WORKER_FOLDER, in_stdlib
+
+# Plumbing that targets lean on. Its branches say nothing about the input, and some depend on chance.
+_PLUMBING = frozenset(
+    """abc annotated_types argparse artfuzz ast asyncio atheris builtins codecs collections concurrent contextlib copy
+    ctypes dataclasses encodings enum functools genericpath gettext hashlib importlib inspect io locale logging
+    multiprocessing numpy operator optparse os pathlib pickle pip pkg_resources platform playwright pluggy posixpath
+    pytest _pytest random re selectors setuptools shutil signal site six socket ssl stat subprocess sysconfig tempfile
+    threading traceback types typing typing_extensions unittest warnings weakref _collections_abc""".split()  # noqa: SIM905
+)
+
+
+class Scope:
+    """The packages that the subjects refer to, directly or through one another."""
+
+    def __init__(self, subjects: list[Any]) -> None:
+        self._roots = [inspect.unwrap(getattr(subject, "func", subject)) for subject in subjects]
+        self._packages = {_package(root) for root in self._roots} - {"", "builtins"}
+        self._visited: set[str] = set()
+        self._loaded = set(sys.modules)
+
+    def has_grown(self) -> bool:
+        return len(sys.modules) != len(self._loaded)
+
+    def new_code(self) -> tuple[list[ModuleType], list[FunctionType]]:
+        """The modules in scope that no earlier call returned, with their functions."""
+        for name in sys.modules.keys() - self._loaded:  # imported by a call, so surely used
+            if not in_stdlib(file_of_module(sys.modules[name])):
+                self._packages |= {name.partition(".")[0]} - _PLUMBING
+        self._loaded = set(sys.modules)
+        modules: list[ModuleType] = []
+        while True:
+            fresh = sorted(n for n in self._loaded - self._visited if n.partition(".")[0] in self._packages)
+            if not fresh:
+                break
+            self._visited.update(fresh)
+            for module in map(sys.modules.get, fresh):
+                file = file_of_module(module)
+                if module and file.endswith(".py") and not file.startswith(WORKER_FOLDER):
+                    modules.append(module)
+                    if not in_stdlib(file):
+                        self._packages |= set(map(_package, list(vars(module).values()))) - _PLUMBING - {""}
+        namespaces = {id(vars(module)) for module in modules}
+        everything = gc.get_objects() if modules else []
+        functions = [each for each in everything if type(each) is FunctionType and id(each.__globals__) in namespaces]
+        functions.sort(key=lambda each: (each.__code__.co_filename, each.__code__.co_firstlineno))
+        return modules, functions
+
+
+def file_of_module(module: Any) -> str:
+    file = vars(module).get("__file__") if isinstance(module, ModuleType) else None
+    return file if isinstance(file, str) else ""
+
+
+def _package(value: Any) -> str:
+    try:
+        name = value.__name__ if isinstance(value, ModuleType) else value.__module__
+    except Exception:
+        return ""
+    return name.partition(".")[0] if isinstance(name, str) else ""

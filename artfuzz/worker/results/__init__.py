@@ -1,0 +1,1 @@
+"""What a call returned or raised, and how two such results differ."""

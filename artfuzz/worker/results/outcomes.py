@@ -1,0 +1,130 @@
+"""What one side did with one input, and the place that identifies an exception."""
+
+from __future__ import annotations
+
+import opcode
+import os
+from collections import Counter
+from collections.abc import Sequence
+from typing import Any
+
+from ..protocol import BOOT, Frame, Signature
+from .plain import clip, plain, show
+
+RETURNED, REFUSED, RAISED, DIED = range(4)
+WORKER_FOLDER = os.path.dirname(BOOT)
+STDLIB = os.path.dirname(os.__file__) + os.sep
+_RAISE = opcode.opmap["RAISE_VARARGS"]
+
+
+class Outcome:
+    __slots__ = ("error", "frames", "literal", "signature", "status", "value")
+
+    def __init__(
+        self,
+        status: int,
+        value: Any,  # the result, or else the message
+        error: str = "",
+        signature: Signature = ("", ""),
+        frames: Sequence[Frame] = (),
+        literal: bool = False,  # whether a generated test can compare the result with == to its plain form
+    ) -> None:
+        self.status = status
+        self.value = value
+        self.error = error
+        self.signature = signature
+        self.frames = frames
+        self.literal = literal
+
+    def freeze(self) -> None:
+        """Replace the result by its plain form."""
+        original, self.value = self.value, plain(self.value)
+        try:
+            self.literal = self.literal and (original == self.value) is True
+        except Exception:
+            self.literal = False
+
+    def __str__(self) -> str:
+        if self.status == RETURNED:
+            return f"returned {show(plain(self.value))}"
+        verb = {REFUSED: "rejected it with", RAISED: "raised", DIED: "died of"}[self.status]
+        return f"{verb} {self.error}" + (f": {self.value}" if self.value else "")
+
+
+def portable(outcome: Any) -> Any:
+    """An outcome, or the list of them that a sequence has, as built-in values."""
+    if isinstance(outcome, list):
+        return list(map(portable, outcome))
+    outcome.freeze()
+    return outcome.status, outcome.value, outcome.error, outcome.signature, outcome.frames, outcome.literal
+
+
+def restored(packed: Any) -> Any:
+    return list(map(restored, packed)) if isinstance(packed, list) else Outcome(*packed)
+
+
+def of_error(error: BaseException, allowed: tuple[type, ...]) -> Outcome:
+    # A group is named by its first leaf; chained causes are not followed, as they may be cyclic.
+    while hasattr(error, "subgroup") and not isinstance(error, allowed):
+        members = error.exceptions  # type: ignore[attr-defined]
+        error = next((member for member in members if not isinstance(member, allowed)), members[0])
+    frames = frames_of(error)
+    status = REFUSED if isinstance(error, allowed) else RAISED
+    return Outcome(status, _message(error), type(error).__name__, _signature(error, frames), frames)
+
+
+def describe_error(error: BaseException) -> str:
+    return f"{type(error).__name__}: {_message(error)}"
+
+
+def _message(error: BaseException) -> str:
+    try:
+        return clip(str(error), 500)
+    except BaseException:
+        return "<its message cannot be printed>"
+
+
+def frames_of(error: BaseException) -> list[Frame]:
+    frames = []
+    entry = error.__traceback__
+    while entry:
+        code = entry.tb_frame.f_code
+        frames.append((code.co_filename, entry.tb_lineno or 0, code.co_name))
+        entry = entry.tb_next
+    return targets_part(frames)
+
+
+def targets_part(frames: list[Frame]) -> list[Frame]:
+    return [frame for frame in frames if not frame[0].startswith((WORKER_FOLDER, "<frozen importlib"))]
+
+
+def in_stdlib(file: str) -> bool:
+    return file.startswith((STDLIB, "<frozen")) and "-packages" not in file
+
+
+def place(frame: Frame) -> str:
+    return f"{os.path.basename(frame[0])}:{frame[1]} in {frame[2]}"
+
+
+def _signature(error: BaseException, frames: list[Frame]) -> Signature:
+    name = type(error).__name__
+    if not frames:
+        return name, ""
+    if isinstance(error, RecursionError):
+        # Where the stack happens to run out is chance; the functions that fill it are not.
+        calls = Counter((os.path.basename(file), function) for file, _, function in frames)
+        most = max(calls.values())
+        file, function = min(call for call, count in calls.items() if count * 2 >= most)
+        return f"{name} in {function} ({file})", ""
+    own = next((frame for frame in reversed(frames) if not in_stdlib(frame[0])), frames[-1])
+    # When the standard library raises on purpose, the fault is its caller's, wherever it noticed.
+    blame_caller = own is frames[-1] or _was_deliberate(error)
+    return f"{name} at {place(own)}", "" if blame_caller else f"from {place(frames[-1])}"
+
+
+def _was_deliberate(error: BaseException) -> bool:
+    entry = error.__traceback__
+    assert entry is not None
+    while entry.tb_next:
+        entry = entry.tb_next
+    return type(error).__module__ != "builtins" or entry.tb_frame.f_code.co_code[entry.tb_lasti] == _RAISE

@@ -1,0 +1,1 @@
+"""Running the target and the oracle on one input, and judging what they did."""

@@ -1,0 +1,39 @@
+"""One Chromium for each worker, and a clean context for each test. Loaded only for Page Objects."""
+
+from __future__ import annotations
+
+import os
+import shutil
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+from ..protocol import LoadError
+
+_NAMES = ("chromium", "chromium-browser", "google-chrome", "chrome")
+
+
+def find_chromium() -> str:
+    named = os.environ.get("ARTFUZZ_CHROMIUM")
+    path = next(filter(None, map(shutil.which, [named] if named else _NAMES)), None)
+    if path is None:
+        raise LoadError("Page Objects need Chromium. Put it on PATH, or set ARTFUZZ_CHROMIUM to its path.")
+    return path
+
+
+class Browser:
+    def __init__(self) -> None:
+        try:
+            from playwright.sync_api import sync_playwright
+        except ImportError:
+            raise LoadError("Page Objects need Playwright. Install artfuzz with its [browser] extra.") from None
+        self.chromium = sync_playwright().start().chromium.launch(executable_path=find_chromium())
+
+    @contextmanager
+    def fresh_page(self) -> Iterator[Any]:
+        context = self.chromium.new_context()
+        context.set_default_timeout(10_000)
+        try:
+            yield context.new_page()
+        finally:
+            context.close()

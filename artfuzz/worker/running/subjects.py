@@ -1,0 +1,130 @@
+"""Load the target, oracle and check together, and settle what kind of input they take."""
+
+from __future__ import annotations
+
+import inspect
+import sys
+from contextlib import suppress
+from typing import Any
+
+from ..loading.classes import CONSTRUCTOR, HOOKS, uses_browser
+from ..loading.scope import file_of_module
+from ..loading.signatures import parameters_of, required
+from ..loading.specs import is_program, load, would_clash
+from ..protocol import Description, LoadError, Recipe
+from ..results.outcomes import in_stdlib
+from .side import Side
+
+_AS_TEXT = "To fuzz the constructor with text, pass --input str."
+
+
+class Subjects:
+    def __init__(self, recipe: Recipe, graph: Any) -> None:
+        self.recipe = recipe
+        self.notices: list[str] = []
+        self.target = Side(recipe.target, recipe)
+        self.oracle = self._load_oracle()
+        self.check = self._load_check()
+        sides = [side for side in (self.target, self.oracle) if side]
+        for name in recipe.allow:
+            if all(name in side.unknown_exceptions for side in sides):
+                raise LoadError(
+                    f"--allow {name}: there is no such exception. Give a built-in name such as ValueError, "
+                    "or a full one such as json.JSONDecodeError."
+                )
+        wanted = [side.wants for side in sides if side.wants]
+        default = "bytes" if any(side.program for side in sides) else "str"
+        self.kind: str = recipe.input or ("str" if "str" in wanted else wanted[0] if wanted else default)
+        if self.kind in ("str", "bytes") and set(wanted) - {"str", "bytes"}:
+            raise LoadError("One side takes one str or bytes and the other does not. Give both the same signature.")
+        self.shape = self._shape(sides, graph)
+
+    def _load_oracle(self) -> Any:
+        recipe = self.recipe
+        if recipe.oracle is None:
+            return None
+        if not is_program(recipe.oracle) and (recipe.oracle_python or would_clash(recipe.target, recipe.oracle)):
+            from .remote import RemoteSide
+
+            return RemoteSide(recipe)
+        return Side(recipe.oracle, recipe)
+
+    def _load_check(self) -> Any:
+        if self.recipe.check is None:
+            return None
+        if is_program(self.recipe.check):
+            raise LoadError("--check takes a Python function, check(input, output). Use --oracle for a program.")
+        check = load(self.recipe.check)
+        parameters = parameters_of(check)
+        if parameters is not None:
+            takes_many = any(each.kind is each.VAR_POSITIONAL for each in parameters)
+            if len(required(parameters)) > 2 or (len(parameters) < 2 and not takes_many):
+                raise LoadError(f"The check {self.recipe.check} must take two arguments: check(input, output).")
+        return check
+
+    def _shape(self, sides: list[Any], graph: Any) -> Any:
+        if self.kind == "args":
+            try:
+                return self.target.shape("args")
+            except LoadError:
+                with suppress(LoadError):
+                    if self.oracle and not self.target.program:
+                        return self.oracle.shape("args")
+                raise
+        if self.kind == "calls":
+            return self._shared_methods([side.shape("calls") for side in sides])
+        if self.kind == "pages":
+            return self._graph(graph)
+        return None
+
+    def _shared_methods(self, tables: list[dict[str, Any]]) -> dict[str, Any]:
+        methods = {}
+        reasons = []
+        for name in tables[0]:
+            if not all(name in table for table in tables):
+                continue
+            usable = [table[name] for table in tables if isinstance(table[name], list)]
+            if usable:
+                methods[name] = max(usable, key=len)  # the side with annotations knows more
+            elif name == CONSTRUCTOR:
+                raise LoadError(f"{tables[0][name]} {_AS_TEXT}")
+            else:
+                reasons.append(tables[0][name])
+        if len(methods) == 1:
+            taken = [each["shape"]["type"] for each in methods[CONSTRUCTOR]]
+            if taken in (["str"], ["bytes"]) and self.recipe.input is None:
+                self.kind = taken[0]  # a class that parses its one argument, and has no more to it
+                return methods
+            raise LoadError(reasons[0] if reasons else f"There is no public method to call. {_AS_TEXT}")
+        self.notices += [f"Left out a method. {reason}" for reason in reasons]
+        return methods
+
+    def _graph(self, drawn: Any) -> Any:
+        read = self.target.shape("pages") if self.target.subject else {"edges": []}
+        graph = drawn or read
+        # A drawing knows only the names of parameters; annotations know their types.
+        typed = {(edge["from"], edge["call"]): edge["parameters"] for edge in read["edges"]}
+        edges = [
+            {**edge, "parameters": typed.get((edge["from"], edge["call"]), edge["parameters"])}
+            for edge in graph["edges"]
+            if edge["call"] not in self.recipe.exclude
+        ]
+        if not any(edge["from"] == graph["index"] for edge in edges):
+            raise LoadError(f"No edge leaves {graph['index']}. Annotate each method with the page that it returns.")
+        return {"index": graph["index"], "edges": edges}
+
+    def describe(self, literals: list[list[Any]], files: list[str]) -> Description:
+        file = None
+        with suppress(TypeError):
+            file = inspect.getfile(inspect.unwrap(self.target.subject))
+        return {
+            "input": self.kind,
+            "shape": self.shape,
+            "browser": self.kind == "pages" and uses_browser(self.target.subject),
+            "hooks": [name for name in HOOKS if hasattr(self.target.subject, name)],
+            "notices": self.notices,
+            "literals": literals,
+            "file": file,
+            "stdlib": [name for name, module in list(sys.modules.items()) if in_stdlib(file_of_module(module))],
+            "files": files,
+        }

@@ -1,0 +1,115 @@
+"""Run code whose mutants are all compiled in, with at most one of them switched on.
+
+Each place with mutants asks `SWITCH[site]` which to take. Asking adds the site to the mapping, so its
+keys are also the sites that an input reached.
+"""
+
+from __future__ import annotations
+
+import builtins
+import hashlib
+import importlib.machinery
+import os
+import resource
+import signal
+import sys
+import time
+from collections import defaultdict
+from contextlib import suppress
+from typing import Any
+
+from ..protocol import ACCEPTED, REJECTED, Board, Input
+from ..results.difference import differences
+from ..results.outcomes import REFUSED, RETURNED, portable, restored
+from .session import Session
+
+SWITCH = "__artfuzz_switch__"
+SPARE_MEMORY = 256 << 20
+switch: defaultdict[int, int] = defaultdict(int)
+
+
+def source_key(path: str) -> tuple[str, str]:
+    """A file is known by its name and content, since on another machine it lies elsewhere."""
+    with open(path, "rb") as file:
+        return os.path.basename(path), hashlib.sha1(file.read()).hexdigest()
+
+
+def install(sources: dict[tuple[str, str], str]) -> None:
+    """From now on, importing one of these files runs the given source instead. No file changes."""
+    setattr(builtins, SWITCH, switch)
+    compiled = {key: compile(source, key[0], "exec", dont_inherit=True) for key, source in sources.items()}
+    names = {name for name, _ in sources}
+
+    def replacement(path: Any) -> Any:
+        is_candidate = isinstance(path, str) and os.path.basename(path) in names and os.path.isfile(path)
+        return compiled.get(source_key(path)) if is_candidate else None
+
+    loader: Any = importlib.machinery.SourceFileLoader
+    read_code = loader.get_code
+    loader.get_code = lambda self, name: replacement(self.path) or read_code(self, name)
+    for name, module in list(sys.modules.items()):
+        if replacement(getattr(module, "__file__", None)):
+            # Its package would keep handing out the original, so that must be imported again too.
+            package = name.partition(".")[0]
+            for loaded in [each for each in sys.modules if each.partition(".")[0] == package]:
+                del sys.modules[loaded]
+
+
+def turn_on(site: int, choice: int, memory: int | None) -> None:
+    switch[site] = choice
+    if memory is not None:
+        with suppress(OSError, ValueError), open("/proc/self/statm") as sizes:
+            limit = int(sizes.read().split()[5]) * resource.getpagesize() + SPARE_MEMORY + memory
+            resource.setrlimit(resource.RLIMIT_DATA, (limit, limit))
+
+
+def observe(session: Session, inputs: list[Input]) -> tuple[int, Any]:
+    """For each input: the outcome, the sites reached, and the cost. Then the sites reached on import."""
+    on_import = set(switch)
+    before = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+    observations = []
+    for index, value in enumerate(inputs):
+        session.board.state[Board.INDEX] = index
+        switch.clear()
+        started = time.process_time()
+        outcome = portable(session.judge.target(value))
+        observations.append((outcome, set(switch), time.process_time() - started))
+        session.tidy()
+    grown = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss - before
+    return len(inputs), (observations, on_import, grown * (1 if sys.platform == "darwin" else 1024))
+
+
+def compare(
+    session: Session, inputs: list[Input], expected: list[Any], limits: list[float], stop: bool
+) -> tuple[int, Any]:
+    """Mark each input whose outcome is not the original's as rejected; with `stop`, end at the first.
+
+    The limits are processor time, so a busy machine changes no verdict, and their signal ends the process
+    even inside C code.
+    """
+    for index, value in enumerate(inputs):
+        session.board.state[Board.INDEX] = index
+        signal.setitimer(signal.ITIMER_PROF, limits[index])
+        got = session.judge.target(value)
+        differs = not same_outcome(got, restored(expected[index]), session.judge.recipe.tolerance)
+        signal.setitimer(signal.ITIMER_PROF, 0)
+        session.board.verdicts[index] = REJECTED if differs else ACCEPTED
+        session.tidy()
+        if differs and stop:
+            return index + 1, in_words(got)
+    return len(inputs), None
+
+
+def in_words(outcome: Any) -> str:
+    return "; ".join(map(str, outcome[1:] or outcome)) if isinstance(outcome, list) else str(outcome)
+
+
+def same_outcome(got: Any, expected: Any, tolerance: float) -> bool:
+    if isinstance(got, list):
+        pairs = zip(got, expected)
+        return len(got) == len(expected) and all(same_outcome(ours, theirs, tolerance) for ours, theirs in pairs)
+    if got.status != expected.status:
+        return False
+    if got.status == RETURNED:
+        return not differences(got.value, expected.value, tolerance, "")
+    return bool(got.status == REFUSED or got.error == expected.error)
