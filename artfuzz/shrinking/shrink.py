@@ -4,7 +4,7 @@ import time
 from collections.abc import Callable, Iterator
 from itertools import islice
 
-from artfuzz.spaces.space import Pass
+from artfuzz.shrinking.basic_passes import Pass
 from artfuzz.worker.protocol import Input
 
 FirstFailing = Callable[[list[Input], float], int | None]  # candidates and a deadline → an index

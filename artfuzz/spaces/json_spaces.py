@@ -12,8 +12,9 @@ from artfuzz.generation.source import Source
 from artfuzz.generation.typed.calls import MAX_CALLS, CallSource
 from artfuzz.generation.typed.drawing import ArgumentSource, Values, encode
 from artfuzz.generation.typed.walks import Graph, WalkSource
+from artfuzz.shrinking.basic_passes import Pass, without_chunks
 from artfuzz.spaces.json_values import argument_list, arguments_fit, in_order, simpler, simpler_together
-from artfuzz.spaces.space import Pass, Space, without_chunks
+from artfuzz.spaces.space import Space
 from artfuzz.tokens import value_tokens as tokens
 from artfuzz.tokens.packed import Tokenizer
 from artfuzz.worker.loading.classes import BROWSER_PARAMETER, CONSTRUCTOR

@@ -6,8 +6,8 @@ from functools import partial
 from typing import Any
 
 from artfuzz.generation.typed.drawing import in_range
-from artfuzz.spaces.space import smaller_integers, without_chunks
-from artfuzz.spaces.text_space import simpler_characters
+from artfuzz.shrinking.basic_passes import smaller_integers, without_chunks
+from artfuzz.shrinking.text_passes import simpler_characters
 from artfuzz.worker.loading.signatures import Shape
 
 
