@@ -5,7 +5,8 @@ import sys
 from support import ROOT
 
 LAYERS = [
-    "errors", "worker", "files", "tokens", "selection", "generation", "spaces", "execution", "findings", "campaign",
+    "errors", "worker", "formats", "tokens", "selection", "generation", "shrinking", "spaces", "execution", "findings",
+    "exporting", "triage", "settings", "search", "campaign",
     "cluster", "mutants", "comparison", "seeding", "report", "api", "cli", "pytest_plugin", "__init__", "__main__",
 ]  # fmt: skip
 
@@ -27,7 +28,7 @@ def test_imports_point_only_to_lower_layers():
 
 
 def test_the_worker_needs_only_the_standard_library():
-    used = {name.split(".")[0] for path in (ROOT / "artfuzz/worker").glob("*.py") for name in imports(path)}
+    used = {name.split(".")[0] for path in (ROOT / "artfuzz/worker").rglob("*.py") for name in imports(path)}
     assert used - sys.stdlib_module_names == {"atheris", "playwright"}  # only for targets that use them
 
 

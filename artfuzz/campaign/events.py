@@ -3,18 +3,13 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from artfuzz.findings.finding import Finding
+from artfuzz.triage.events import Found, Notice
 from artfuzz.worker.protocol import Input
 
 
 @dataclass(frozen=True)
 class Started:
     summary: str
-
-
-@dataclass(frozen=True)
-class Notice:
-    text: str
 
 
 @dataclass(frozen=True)
@@ -28,17 +23,4 @@ class Executed:
     fatal: Sequence[int] = ()  # the indices of the inputs that hung or crashed
 
 
-@dataclass(frozen=True)
-class Shrinking:
-    finding: Finding
-
-
-@dataclass(frozen=True)
-class Found:
-    """A finding is confirmed, shrunk and stored. An old one is still failing, or else `fixed`."""
-
-    finding: Finding
-    old: bool = False
-
-
-Event = Started | Notice | Executed | Shrinking | Found
+Event = Started | Notice | Executed | Found

@@ -1,30 +1,35 @@
-"""The loop: make a batch, have a worker run it, learn from the report."""
+"""The loop: ask the search for a batch, have a worker run it, give the report to the search and its failures to triage."""
 
 import math
 import os
 import time
-from collections import deque
-from collections.abc import Generator, Iterator
+from collections.abc import Generator, Iterable, Iterator
 from contextlib import ExitStack, suppress
 
-from artfuzz.campaign.events import Event, Executed, Found, Notice, Started
+from artfuzz.campaign.clock import Clock
+from artfuzz.campaign.events import Event, Executed, Started
+from artfuzz.campaign.leaks import Leaks
+from artfuzz.campaign.tested import Tested
 from artfuzz.execution.host import Host
 from artfuzz.execution.worker import Report, Worker, wait
 from artfuzz.findings.store import Store
-from artfuzz.search.avoidance import Avoidance
-from artfuzz.search.pace import MAX_SIZE, Pace
-from artfuzz.search.search import Batch, Search
-from artfuzz.settings.given import Material, read_material
+from artfuzz.search.batch import Batch
+from artfuzz.search.search import Search
+from artfuzz.settings.given import Given, read_given
 from artfuzz.settings.settings import Settings
 from artfuzz.spaces.kinds import space_for
-from artfuzz.triage.triage import Recorder
-from artfuzz.worker.protocol import ACCEPTED, FAILED, Input
+from artfuzz.triage.catalogue import Catalogue
+from artfuzz.triage.events import Found, Notice
+from artfuzz.triage.stored import StoredFindings, code_hash
+from artfuzz.triage.triage import Triage
+from artfuzz.worker.protocol import ACCEPTED, Fork, Input, RunBatch
 
 _SLICE_SECONDS = 0.15  # a worker reports at least this often
 
 
 def open_host(settings: Settings) -> Host:
-    return Host(settings.recipe(), coverage="feedback" * settings.uses("branches"), literals=settings.uses("literals"))
+    coverage = "feedback" if settings.uses("branches") else "none"
+    return Host(settings.recipe(), coverage=coverage, literals=settings.uses("literals"))
 
 
 def new_seed() -> int:
@@ -39,7 +44,7 @@ class Campaign:
         settings: Settings,
         host: Host,
         *,
-        material: Material | None = None,
+        given: Given | None = None,
         stored: bool = False,
         triage: bool = True,
         started: float | None = None,
@@ -48,28 +53,25 @@ class Campaign:
         self.host = host
         self.seed = new_seed() if settings.seed is None else settings.seed
         self.space = space_for(host.description, settings.target, settings.uses("text-edits"))
-        self.material = material or read_material(settings, self.space)
-        longest = max(map(self.space.length, self.material.seeds), default=0)
-        self.search = Search(settings, self.space, self.seed, settings.max_len or max(self.space.max_len, longest))
-        self.search.dictionary.add(host.description["literals"] if settings.uses("literals") else [])
-        self.search.dictionary.add_given(self.material.entries)
-        self.search.corpus.seeds.update(self.material.seeds)
-        self.pace = Pace(settings, self.space, self.search.strategy, longest)
+        self.given = given or read_given(settings, self.space)
+        self.search = Search(settings, self.space, self.seed, self.given, host.description["literals"])
         self.store = Store(settings.folder, host.recipe, self.space.kind) if stored else None
-        self.recorder = Recorder(host, self.space, self.store, triage)
-        self.avoidance = Avoidance(self.pace.timed)
-        self.resumed: list[Input] = []  # these run first, and do not count as executions
+        self.stored = self.store and StoredFindings(host, self.space, self.store)
+        self.tested = Tested(host.description)
+        self.leaks = Leaks()
+        code = code_hash(host) if stored else ""
+        self.catalogue = Catalogue(self.space, self.store, self.search.features, self.tested.places, code)
+        self.triage = Triage(host, self.catalogue, self.seed, thorough=triage, in_order=settings.runs is not None)
+        self.clock = Clock(settings.seconds, started or time.monotonic())
+        self.resumed: list[Input] = []  # these run after the seeds, and do not count as executions
         self.counts_resumed = True  # whether their q-grams are still to be counted
         self.executions = self.accepted = 0
-        self.generation_seconds = self.execution_seconds = 0.0
+        self.execution_seconds = 0.0
         self.stopped = False
-        self.started = started or time.monotonic()
-        self._queue: deque[Batch] = deque()
-        self._handed_out = 0
 
     @property
     def seconds(self) -> float:
-        return time.monotonic() - self.started
+        return self.clock.seconds
 
     def resume(self) -> None:
         """Start from the stored corpus too."""
@@ -81,124 +83,87 @@ class Campaign:
 
     def events(self, generate: bool = True) -> Generator[Event, None, None]:
         with ExitStack() as stack:
-            feedback = self.settings.uses("feedback")
-            workers = [stack.enter_context(Worker(self.host, feedback=feedback)) for _ in range(self.settings.jobs)]
+            stack.callback(self.triage.close)
+            options = Fork("news", self.settings.uses("feedback"))
+            workers = [Worker(self.host, options, self.search.features) for _ in range(self.settings.jobs)]
             for worker in workers:
-                worker.known_branches = self.search.features
-                worker.run([], seconds=0)  # so that set-up, such as a browser's, is over
+                stack.enter_context(worker).run(RunBatch([]))  # so that set-up, such as a browser's, is over
             yield Started(self._summary())
-            yield from map(Notice, [*self.host.description["notices"], *self.material.notices])
-            if self.store:
-                yield from self._noting_first(self.recorder.retry_stored())
+            yield from map(Notice, [*self.host.description["notices"], *self.given.notices])
+            yield from self._until_first(self.stored.retry_all(self.triage) if self.stored else ())
+            self.clock.start()
             # The seeds go first, so that the corpus cannot take the credit for what they reach.
-            for inputs, counted in ((self.material.seeds, True), (self.resumed, False)):
-                self._enqueue(inputs[: self.settings.runs or None] if counted else inputs, counted)
-                yield from self._drive(workers, generate=False, counted=counted)
-            yield from self._drive(workers, generate, counted=True)
+            self.search.enqueue(self.given.seeds, counted=True)
+            self.search.enqueue(self.resumed, counted=False, adds_grams=self.counts_resumed)
+            yield from self.drive(workers, generate)
 
-    def _summary(self) -> str:
-        strategy = self.search.strategy + (f" on {self.search.tokens} tokens" if self.search.tokens else "")
-        budgets = [f"{self.settings.runs:,} runs"] if self.settings.runs is not None else []
-        budgets += [f"{self.settings.seconds:g} s"] if self.settings.seconds < math.inf else []
-        return f"Input {self.space.kind}, strategy {strategy}, seed {self.seed}, for {' or '.join(budgets)}"
-
-    def _enqueue(self, inputs: list[Input], counted: bool) -> None:
-        self._queue += (Batch(inputs[start : start + MAX_SIZE], []) for start in range(0, len(inputs), MAX_SIZE))
-        self._handed_out += len(inputs) * counted
-
-    def _drive(self, workers: list[Worker], generate: bool, counted: bool) -> Iterator[Event]:
+    def drive(self, workers: list[Worker], generate: bool = True) -> Iterator[Event]:
+        """Search and triage side by side, until both are out of work or time."""
         busy: dict[Worker, Batch] = {}
-        while not self.stopped:
-            for worker in workers:
-                batch = None if worker in busy else self._next_batch(generate)
-                if batch:
-                    if self.settings.uses("avoidance"):
-                        worker.known_stalls = self.recorder.ledger.known_stalls()
-                    worker.submit(batch.inputs, seconds=min(_SLICE_SECONDS, self.settings.seconds - self.seconds))
+        while not self.stopped and not self._is_out_of_time(busy):
+            yield from self._until_first(self.triage.advance())
+            for worker in [each for each in workers if each not in busy and self._may_search()]:
+                # Until the given inputs have run, there are no parents to make others from.
+                may_generate = generate and all(batch.steps for batch in busy.values())
+                if batch := self.search.next_batch(self.clock.elapsed, may_generate):
                     busy[worker] = batch
-            if not busy:
+                    limits = self.triage.limits_for(
+                        worker, is_given=not batch.steps, avoids=self.settings.uses("avoidance")
+                    )
+                    worker.submit(RunBatch(batch.inputs, min(_SLICE_SECONDS, self.clock.left)), limits)
+            if self.stopped or not (busy or self.triage.workers):
                 return
-            reports = wait(list(busy), 0.25)
+            reports = wait([*busy, *self.triage.workers], 0.05)
+            for worker, report in reports:
+                if worker in busy:
+                    yield self._take(worker, busy.pop(worker), report)
+                else:
+                    self.triage.take_report(worker, report)
             if not reports:
                 yield Executed([], [], self.executions + 1)
-            # Nobody holds the other workers to their limits while a finding is shrunk, so they finish first.
-            while len(reports) < len(busy) and any(self._has_news(report) for _, report in reports):
-                reports += wait([worker for worker in busy if worker not in dict(reports)])
-            for worker, report in reports:
-                yield from self._noting_first(self._absorb(busy.pop(worker), report, counted))
 
-    def _has_news(self, report: Report) -> bool:
-        lookup = self.recorder.ledger.lookup
-        return any(not lookup(each, signature) for each in report.failures.values() for signature in each["signatures"])
-
-    def _next_batch(self, generate: bool) -> Batch | None:
-        if self.seconds >= self.settings.seconds:
-            return None
-        return self._queue.popleft() if self._queue else self._generate() if generate else None
-
-    def _without_costly(self, batch: Batch) -> Batch:
-        if not (batch.steps and self.search.mutates and self.settings.uses("avoidance")):
-            return batch
-        allowed = self.avoidance.allowed(batch.inputs, self.seconds, self.executions)
-        self._handed_out -= len(batch.inputs) - len(allowed)
-        return batch if len(allowed) == len(batch.inputs) else batch.only(allowed)
-
-    def _generate(self) -> Batch | None:
-        remaining = MAX_SIZE if self.settings.runs is None else self.settings.runs - self._handed_out
-        if remaining <= 0:
-            return None
-        began, width = time.monotonic(), self.pace.width
-        size = min(self.pace.size(self._handed_out, self.seconds), remaining)
-        batch, width = self.search.next_batch(size, width, select=width > 1)
-        seconds = time.monotonic() - began
-        self.generation_seconds += seconds
-        self.pace.made(len(batch.inputs), sum(map(len, batch.inputs)), width, seconds)
-        self._handed_out += len(batch.inputs)
-        return self._without_costly(batch)
-
-    def _absorb(self, batch: Batch, report: Report, counted: bool) -> Iterator[Event]:
-        done, first, now = len(report.verdicts), self.executions + 1, self.seconds
-        inputs = batch.inputs[:done]
+    def _take(self, worker: Worker, batch: Batch, report: Report) -> Executed:
+        inputs, first = batch.inputs[: len(report.verdicts)], self.executions + 1
+        lesson = self.search.learn(batch, report, self.clock.elapsed)
+        self.triage.usual_seconds = self.search.execution_seconds
+        self.triage.take(worker, inputs, report, first, self.seconds)
+        self.tested.take(report)
+        self.leaks.take(report)
         self.execution_seconds += report.seconds
-        if not report.died:
-            self.pace.ran(done, report.seconds)
-        self.avoidance.passed(inputs[: done - report.died])
-        kept, features = self.search.learn(batch, report)
-        if not batch.steps:
-            kept = self._take_given(inputs, report)
-            self.search.count(inputs if counted or self.counts_resumed else [])
-        if counted:
-            self.executions += done
-            answered = sum(each["kind"] in ("mismatch", "property") for each in report.failures.values())
-            self.accepted += report.verdicts.count(ACCEPTED) + answered
-        fatal = []
-        for index, failure in report.failures.items():
-            known = len(self.recorder.ledger.findings)
-            execution = first + index * counted
-            yield from self.recorder.record(failure, inputs[index], execution, now, self.pace.execution_seconds)
-            if self.store and not batch.steps:
-                self.store.discard(inputs[index])
-            if failure["kind"] in ("timeout", "memory", "crash"):
-                fatal.append(index)
-                is_known = known == len(self.recorder.ledger.findings)
-                self.avoidance.lost(inputs[index], report.lost_seconds or self.pace.execution_seconds, is_known)
-        if done < len(batch.inputs):
-            rest = batch.after(done)
-            self._queue.appendleft(self._without_costly(rest) if fatal else rest)
-        if self.store and counted:
-            for value in kept:
-                self.store.keep(value)
-        reached = [(first + index * counted, feature) for index, feature in features if type(feature) is int]
-        yield Executed(inputs if counted else [], report.verdicts if counted else [], first, reached, fatal)
+        if self.store:
+            self.store.update_corpus(
+                lesson.kept * batch.counted, [inputs[at] for at in report.failures if not batch.steps]
+            )
+        reached = [(first + at * batch.counted, feature) for at, feature in lesson.features if type(feature) is int]
+        if not batch.counted:
+            return Executed([], [], first, reached)
+        self.executions += len(inputs)
+        answered = sum(each["kind"] in ("mismatch", "property") for each in report.failures.values())
+        self.accepted += report.verdicts.count(ACCEPTED) + answered
+        if len(inputs) == len(batch.inputs):  # where the clock split a batch must decide nothing
+            self.triage.allow_examining(self.executions)
+        fatal = [at for at, each in report.failures.items() if each["kind"] in ("timeout", "memory", "crash")]
+        return Executed(inputs, report.verdicts, first, reached, fatal)
 
-    def _take_given(self, inputs: list[Input], report: Report) -> list[Input]:
-        """Every given input is a parent, unless it kills its worker. Those that pass belong in the corpus."""
-        for value in inputs[: len(inputs) - report.died]:
-            self.search.corpus.add(value)
-        return [value for value, verdict in zip(inputs, report.verdicts, strict=True) if verdict < FAILED]
+    def _may_search(self) -> bool:
+        wants_only_the_first = self.settings.first and self.triage.is_urgent
+        return self.clock.left > 0 and not wants_only_the_first and not self.triage.wants_the_processor(self.clock.left)
 
-    def _noting_first(self, events: Iterator[Event]) -> Iterator[Event]:
+    def _is_out_of_time(self, busy: dict[Worker, Batch]) -> bool:
+        if not self.host.has_answered and not self.catalogue.findings and (busy or self.triage.is_urgent):
+            self.clock.hold()  # the first call may be loading something
+        return self.clock.is_overdue or (self.clock.left <= 0 and not busy and not self.triage.is_urgent)
+
+    def _until_first(self, events: Iterable[Event]) -> Iterator[Event]:
         for event in events:
             if self.settings.first and isinstance(event, Found) and not event.finding.fixed:
                 self.stopped = True
+                self.triage.drop_unconfirmed()
             yield event
+
+    def _summary(self) -> str:
+        chooser = self.search.chooser
+        strategy = chooser.strategy + (f" on {chooser.tokens} tokens" if chooser.tokens else "")
+        budgets = [f"{self.settings.runs:,} runs"] if self.settings.runs is not None else []
+        budgets += [f"{self.settings.seconds:g} s"] if self.settings.seconds < math.inf else []
+        return f"Input {self.space.kind}, strategy {strategy}, seed {self.seed}, for {' or '.join(budgets)}"

@@ -28,6 +28,7 @@ class Result:
     timeline: list[dict[str, Any]] = field(repr=False)
     graph: dict[str, Any] | None = field(repr=False)
     repeat_seconds: float = field(repr=False)  # spent on hangs and crashes that were already known
+    tested: dict[str, Any] = field(default_factory=dict, repr=False)
 
     def to_dict(self) -> dict[str, Any]:
         listed = {name: [each.to_dict() for each in getattr(self, name)] for name in ("findings", "fixed")}

@@ -1,27 +1,23 @@
 """A whole run: a campaign that resumes from its output folder and leaves its summary there."""
 
-import re
 import time
 from collections.abc import Callable
 from contextlib import closing, suppress
 from typing import Any
 
 from artfuzz.campaign.areas import area, early
-from artfuzz.campaign.events import Event, Executed, Notice
+from artfuzz.campaign.events import Event, Executed
+from artfuzz.campaign.hints import hints, require_a_test
 from artfuzz.campaign.loop import Campaign, open_host
 from artfuzz.campaign.result import Result
 from artfuzz.campaign.timeline import Timeline
 from artfuzz.errors import UsageError
-from artfuzz.execution.worker import Worker
+from artfuzz.findings.finding import Finding
 from artfuzz.findings.store import locked, spec_of
 from artfuzz.formats.files import read_document, write_document
 from artfuzz.settings.settings import Settings
 from artfuzz.spaces.space import Space
-from artfuzz.worker.loading.specs import is_program
-from artfuzz.worker.results.outcomes import restored
-
-_WANTS_BYTES = re.compile(r"bytes-like|'str' object has no attribute 'decode'|(must be|expected|requires?) (a )?bytes")
-_WANTS_STR = re.compile(r"string pattern on a bytes|'bytes' object has no attribute 'encode'|(must be|expected) str")
+from artfuzz.triage.events import Found, Notice
 
 
 class Run:
@@ -54,10 +50,12 @@ class Run:
             except UsageError:
                 self._finish(interrupted=False)
                 raise
-            for hint in self._hints():
+            for hint in hints(self.campaign):
                 self._note(Notice(hint))
                 listen(Notice(hint))
-            return self._finish(interrupted=False)
+            result = self._finish(interrupted=False)
+            require_a_test(self.campaign)
+            return result
 
     def _repeats_the_last(self) -> bool:
         """The same --seed and --runs again ask for the same run, which the corpus that it left would change."""
@@ -72,43 +70,25 @@ class Run:
             self.timeline.add(event, self.campaign.seconds)
         elif isinstance(event, Notice):
             self._notices.append(event.text)
+        elif isinstance(event, Found):
+            self._write_script(event.finding)
 
-    def _hints(self) -> list[str]:
-        campaign = self.campaign
-        hints = []
-        if campaign.recorder.unconfirmed:
-            count = campaign.recorder.unconfirmed
-            hints.append(f"{count:,} slow or memory-hungry executions did not repeat under a longer limit.")
-        outcomes = " ".join(finding.failure["target"] for finding in campaign.recorder.ledger.findings)
-        kind, share = campaign.space.kind, campaign.accepted / max(1, campaign.executions)
-        other = {"str": ("bytes", _WANTS_BYTES), "bytes": ("str", _WANTS_STR)}.get(kind)
-        if other and share < 0.1 and other[1].search(outcomes):
-            hints.append(f"The target seems to want {other[0]} but was given {kind}. Pass --input {other[0]}.")
-        elif is_program(self.settings.target) and not campaign.accepted and campaign.executions >= 10:
-            hints.append(
-                f"The program accepted no input. Given an empty one, it {self._answer_to_nothing()}\n"
-                "Check its command line, which runs without a shell, or give valid examples with --seeds."
-            )
-        elif share < 0.02 and campaign.executions >= 50:
-            hints.append(
-                f"The target accepted only {campaign.accepted:,} of {campaign.executions:,} inputs. Give valid "
-                "examples with --seeds, and name the exceptions that mean bad input with --allow."
-            )
-        return hints
+    def _write_script(self, finding: Finding) -> None:
+        """A sequence of calls is easier to read, and to debug, as Python."""
+        if self.campaign.space.kind in ("calls", "pages") and finding.folder and not (finding.flaky or finding.fixed):
+            from artfuzz.exporting.regression import write_regression_test
 
-    def _answer_to_nothing(self) -> str:
-        with Worker(self.campaign.host) as worker:
-            report = worker.run([self.campaign.space.load(b"")], "outcomes")
-        return "failed" if report.died else str(restored(report.answer[0]))
+            with suppress(UsageError):  # a local class cannot be imported by a script
+                write_regression_test(finding, self.campaign.host, self.campaign.space, finding.folder / "repro.py")
 
     def _finish(self, interrupted: bool) -> Result:
         campaign, points = self.campaign, self.timeline.points()
-        for finding in campaign.recorder.ledger.findings:
-            finding.count = finding.count or 1  # an old one that failed only when it was tried first
+        with suppress(UsageError):  # a full disk; the findings must still be shown
+            campaign.catalogue.settle()
         self.result = Result(
             target=str(spec_of(self.settings.target)),
             oracle=spec_of(self.settings.oracle),
-            strategy=campaign.search.strategy,
+            strategy=campaign.search.chooser.strategy,
             input=campaign.space.kind,
             seed=campaign.seed,
             executions=campaign.executions,
@@ -117,16 +97,18 @@ class Run:
             corpus=len(campaign.search.corpus),
             coverage=len(self.timeline.reached),
             diversity=points[-1]["diversity"] if points else 0.0,
-            findings=campaign.recorder.ledger.findings,
-            fixed=campaign.recorder.fixed,
+            findings=campaign.catalogue.findings,
+            fixed=campaign.stored.fixed if campaign.stored else [],
             notices=self._notices,
             interrupted=interrupted,
             out=self.settings.folder,
             timeline=points,
             graph=graph_record(campaign.space, self.timeline.reached, campaign.executions),
-            repeat_seconds=campaign.avoidance.lost_seconds,
+            repeat_seconds=campaign.search.repeat_seconds,
+            tested=campaign.tested.record(),
         )
-        campaign.recorder.save_counts()
+        for finding in self.result.findings:
+            campaign.catalogue.save(finding)
         write_document(self.settings.folder / "run.json", self.result.to_dict())
         return self.result
 

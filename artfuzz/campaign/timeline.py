@@ -8,7 +8,7 @@ from artfuzz.campaign.events import Executed
 from artfuzz.generation.dictionary import Dictionary
 from artfuzz.selection.entropy import Entropy
 from artfuzz.spaces.space import Space
-from artfuzz.worker.feedback.coverage import is_branch
+from artfuzz.worker.feedback.features import is_branch
 from artfuzz.worker.protocol import Input
 
 _GROWTH = 1.15  # from one point to the next, so that a run of any length has few

@@ -35,6 +35,9 @@ _SETTINGS: dict[str, list[tuple[str, Any, str]]] = {
     "what counts as a finding": [
         ("oracle", "SPEC", "a reference implementation; a different result is a finding"),
         ("check", "SPEC", "check(input, output); raising or returning False is a finding"),
+        ("inverse", "SPEC", "a round trip: inverse(target(x)) must equal x"),
+        ("idempotent", None, "target(target(x)) must equal target(x)"),
+        ("key", "SPEC", "compare key(result) rather than the whole result"),
         ("allow", ["NAME"], "an exception that means 'input rejected', such as ValueError"),
         ("ignore-rejected", None, "compare only inputs that both sides accept"),
         ("tolerance", "X", "floats this close, relatively or absolutely, are equal"),
@@ -74,7 +77,7 @@ _SETTINGS: dict[str, list[tuple[str, Any, str]]] = {
 }
 _NOT_FOR = {
     "compare": ("strategy",),
-    "mutants": ("oracle", "check", "ignore-rejected", "oracle-python", "first"),
+    "mutants": ("oracle", "check", "inverse", "idempotent", "key", "ignore-rejected", "oracle-python", "first"),
     "seed": ("first", "cluster", "exclude", "model", "out"),
 }
 _OWN: dict[str, list[tuple[str, Any, str]]] = {
@@ -103,6 +106,7 @@ _OWN: dict[str, list[tuple[str, Any, str]]] = {
         ("candidates", "N", "files considered for each place (default: 100, or 10 when most are kept)"),
         ("seed", "N", "the random seed (default: 0)"),
     ],
+    "replay": [("shrink", None, "also finish shrinking the findings that a run had no time for")],
     "report": [("out", "FILE", "the page to write (default: DIR/report.html)")],
     "export": [("out", "FILE", "the test to write (default: test_<id>.py)")],
 }

@@ -5,7 +5,7 @@ from contextlib import ExitStack
 from dataclasses import replace
 from typing import Any
 
-from artfuzz.campaign.events import Notice, Started
+from artfuzz.campaign.events import Started
 from artfuzz.campaign.loop import Campaign, open_host
 from artfuzz.cli.main import INTERRUPTED
 from artfuzz.cluster.pool import Pool
@@ -21,6 +21,7 @@ from artfuzz.report.screen import Screen, Status
 from artfuzz.settings.fingerprint import fingerprint
 from artfuzz.settings.pyproject import configured
 from artfuzz.settings.settings import checked, fraction
+from artfuzz.triage.events import Notice
 
 
 def _share(value: str) -> float:
@@ -35,7 +36,9 @@ def execute(options: dict[str, Any], screen: Screen) -> tuple[int, dict[str, Any
     least = checked({"fail_under": options.pop("fail_under")}, {"fail_under": _share}).get("fail_under", 0)
     mutate, specs, wants_matrix = (options.pop("mutate") or [], options.pop("mutant") or [], options.pop("matrix"))
     settings = configured(options.pop("target"), options)
-    settings = replace(settings, oracle=None, check=None, oracle_python=None, first=False)  # the original is the oracle
+    settings = replace(
+        settings, oracle=None, check=None, oracle_python=None, first=False, inverse=None, key=None, idempotent=False
+    )  # the original is the oracle
     screen.note(f"Making mutants for {settings.target}", "value")
     with ExitStack() as stack:
         host = stack.enter_context(open_host(settings))
@@ -43,13 +46,11 @@ def execute(options: dict[str, Any], screen: Screen) -> tuple[int, dict[str, Any
         stack.enter_context(locked(settings.folder))
         pool = stack.enter_context(Pool(settings, {"sources": catalogue.sources}, specs))
         campaign = Campaign(replace(settings, jobs=1), host, triage=False)
-        if settings.runs == 0 and not campaign.material.seeds:
+        if settings.runs == 0 and not campaign.given.seeds:
             raise UsageError("--runs 0 scores a corpus, and there is none. Name it with --seeds.")
         hunt = Hunt(campaign, catalogue.mutants, pool)
         files = {mutant.file for mutant in catalogue.mutants}
-        identity = fingerprint(
-            replace(settings, runs=None, time=None), host, campaign.material, files, settings.runs == 0
-        )
+        identity = fingerprint(replace(settings, runs=None, time=None), host, campaign.given, files, settings.runs == 0)
         table = Table(hunt, identity, mutate)
         try:
             _hunt(table, screen, bool(wants_matrix))
@@ -80,14 +81,17 @@ def _hunt(table: Table, screen: Screen, wants_matrix: bool) -> None:
         screen.status(lambda: _status(hunt))
     table.extra["judging_seconds"] = campaign.seconds
     table.save(interrupted=True)  # the verdicts are safe, whatever becomes of the rest
-    if findings := campaign.recorder.ledger.findings:
+    if findings := campaign.catalogue.findings:
         screen.note(
             f"The original itself fails on some inputs ({findings[0].title}). See --allow, or fuzz it.", "warning"
         )
+    if hunt.unjudged:
+        text = f"Time ran out before {counted(len(hunt.unjudged), 'mutant')} could be tried. They count as unreached."
+        screen.note(text, "warning")
     screen.note("Choosing the fewest inputs that keep every kill")
     table.extra["minimal_inputs"] = write_suite(hunt, table.out)
     if wants_matrix:
-        values = [*campaign.material.seeds, *(parent.value for parent in campaign.search.corpus.parents)]
+        values = [*campaign.given.seeds, *(parent.value for parent in campaign.search.corpus.parents)]
         screen.note("Running every input of the corpus against every mutant")
         write_matrix(hunt, list(dict.fromkeys(values)), table.out)
         table.extra["matrix"] = str(table.out / "matrix.csv")
@@ -96,7 +100,7 @@ def _hunt(table: Table, screen: Screen, wants_matrix: bool) -> None:
 def _status(hunt: Hunt) -> Status:
     settings, killed = hunt.campaign.settings, len(hunt.kills)
     done = max(
-        hunt.campaign.seconds / settings.seconds,
+        hunt.campaign.clock.elapsed / settings.seconds,
         hunt.executions / (settings.runs or math.inf),
         killed / len(hunt.mutants),
     )

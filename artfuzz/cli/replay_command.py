@@ -5,7 +5,8 @@ from typing import Any
 
 from artfuzz.report.lines import counted, finding_lines
 from artfuzz.report.screen import Screen
-from artfuzz.triage.replay import load_findings, retry
+from artfuzz.triage.replay import finish_shrinking, load_findings
+from artfuzz.triage.stored import retry
 
 
 def execute(options: dict[str, Any], screen: Screen) -> tuple[int, dict[str, Any]]:
@@ -13,8 +14,16 @@ def execute(options: dict[str, Any], screen: Screen) -> tuple[int, dict[str, Any
     if (folder / "kill.json").is_file():
         return _replay_kill(folder, screen)
     findings = []
-    for finding, host, _ in load_findings(options["path"]):
-        retry(host, finding)
+    for loaded in load_findings(options["path"]):
+        finding = loaded.finding
+        if retry(loaded.host, loaded.space, finding):
+            if options["shrink"]:
+                finish_shrinking(loaded)
+        elif not finding.fixed:
+            screen.note(
+                f"{finding.id} did not fail this time. It is flaky and the code is the same, so it stays open.",
+                "warning",
+            )
         findings.append(finding)
         screen.show([*finding_lines(finding, replay=False, carets=not screen.coloured), []])
     failing = [finding for finding in findings if not finding.fixed]

@@ -4,19 +4,24 @@ import math
 from contextlib import suppress
 from typing import Any
 
-from artfuzz.campaign.events import Event, Executed, Found, Notice, Shrinking, Started
+from artfuzz.campaign.events import Event, Executed, Started
+from artfuzz.campaign.result import Result
 from artfuzz.campaign.run import Run
 from artfuzz.cli.main import INTERRUPTED
 from artfuzz.cluster.shards import driver_for
 from artfuzz.errors import UsageError
-from artfuzz.report.lines import finding_lines, per_second, summary_lines
+from artfuzz.report.lines import finding_lines, per_second
 from artfuzz.report.screen import Screen, Status
+from artfuzz.report.summary import summary_lines, unseen_lines
 from artfuzz.settings.pyproject import configured
+from artfuzz.triage.events import Found, Notice
+from artfuzz.worker.results.plain import clip
 
 
 def execute(options: dict[str, Any], screen: Screen) -> tuple[int, dict[str, Any]]:
     settings = configured(options.pop("target"), options)
     run = Run(settings)
+    seen: set[str] = set()
 
     def listen(event: Event) -> None:
         match event:
@@ -24,13 +29,17 @@ def execute(options: dict[str, Any], screen: Screen) -> tuple[int, dict[str, Any
                 screen.note(summary)
             case Notice(text):
                 screen.note(text, "warning")
-            case Found(finding, old):
+            case Found(finding, old, in_full=True):
                 age = [[("still failing:", "dim")]] if old and not finding.fixed else []
                 screen.show([[], *age, *finding_lines(finding, carets=not screen.coloured)])
-            case Shrinking(finding):
-                screen.status(lambda: _status(run, {"shrinking": finding.kind}), now=True)
+                seen.add(finding.id)
+            case Found(finding):
+                screen.status(lambda: _status(run, {"latest": clip(finding.shown, 20)}), now=True)
             case Executed():
                 screen.status(lambda: _status(run, {}))
+
+    def conclude(result: Result) -> None:
+        screen.show([*unseen_lines(result.findings, seen, carets=not screen.coloured), [], *summary_lines(result)])
 
     screen.note(f"Fuzzing {settings.target}" + (f" against {settings.oracle}" if settings.oracle else ""), "value")
     if settings.cluster:
@@ -40,24 +49,24 @@ def execute(options: dict[str, Any], screen: Screen) -> tuple[int, dict[str, Any
             run.execute(listen, driver_for(settings))
     except UsageError:
         if run.result and run.result.findings:  # "No findings" above an error would read as a pass
-            screen.show([[], *summary_lines(run.result)])
+            conclude(run.result)
         raise
     if run.result is None:
         raise KeyboardInterrupt
-    screen.show([[], *summary_lines(run.result)])
+    conclude(run.result)
     return INTERRUPTED if run.result.interrupted else int(bool(run.result.findings)), run.result.to_dict()
 
 
 def _status(run: Run, extra: dict[str, str]) -> Status:
     campaign, settings, points = run.campaign, run.settings, run.timeline.points()
-    seconds = campaign.seconds
+    seconds = max(campaign.clock.elapsed, 1e-3)
     done = max(seconds / settings.seconds, campaign.executions / (settings.runs or math.inf))
     return done, {
         "executions": f"{campaign.executions:,}",
         "rate": per_second(campaign.executions / seconds),
         "diversity": f"{points[-1]['diversity'] if points else 0:.2f} bits",
         "corpus": f"{len(campaign.search.corpus):,}",
-        "findings": str(len(campaign.recorder.ledger.findings)),
+        "findings": str(len(campaign.catalogue.findings)),
         "time left": f"{max(0.0, seconds / done - seconds):.0f} s" if done else "?",
         **extra,
     }

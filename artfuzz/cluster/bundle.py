@@ -11,11 +11,11 @@ from artfuzz.errors import UsageError
 from artfuzz.formats.files import read_bytes
 from artfuzz.settings.settings import Settings
 from artfuzz.worker.loading.specs import file_of, import_root, is_program
-from artfuzz.worker.protocol import PROGRAM_PREFIX, Code
+from artfuzz.worker.protocol import CODE_FIELDS, PROGRAM_PREFIX, Code
 
 MAX_BUNDLE = 16 << 20
 Bundle = dict[str, bytes]  # by absolute path
-_SPECS = ("target", "oracle", "check", "generator")
+_SPECS = (*CODE_FIELDS, "generator")
 
 
 def pack(settings: Settings, more_specs: Iterable[Code]) -> Bundle:

@@ -95,17 +95,13 @@ class Comparison:
             for label in self.trials:
                 campaign = Campaign(replace(self.settings, **strategy_of(label)), host)
             self.space = campaign.space
-            self.notices = [*host.description["notices"], *campaign.material.notices]
+            self.notices = [*host.description["notices"], *campaign.given.notices]
             self.catalogue = (
                 catalogue_for(host, self.plan.mutate, self.plan.mutant) if self.plan.mutants else Catalogue()
             )
             files, ids = ({getattr(mutant, key) for mutant in self.catalogue.mutants} for key in ("file", "id"))
-            identity = fingerprint(self.settings, host, campaign.material, files, sorted(ids))
-        return {
-            "material": campaign.material,
-            "mutants": self.catalogue.mutants,
-            "sources": self.catalogue.sources,
-        }, identity
+            identity = fingerprint(self.settings, host, campaign.given, files, sorted(ids))
+        return {"given": campaign.given, "mutants": self.catalogue.mutants, "sources": self.catalogue.sources}, identity
 
     def _resume(self, root: Path, identity: str) -> Path:
         """Trials are filed by the code and settings that they ran with, so stale ones are never mixed in."""

@@ -34,7 +34,7 @@ def run_trial(context: Context, label: str, index: int) -> Trial:
     seed = int(sha1(f"{context.settings.seed} {label} {index}".encode())[:15], 16)
     settings = replace(context.settings, **strategy_of(label), seed=seed, jobs=1, first=False)
     host = context.keep("host", lambda: measuring_host(settings))
-    campaign = Campaign(settings, host, material=context.shared["material"], triage=False)
+    campaign = Campaign(settings, host, given=context.shared["given"], triage=False)
     timeline = Timeline(campaign.space, campaign.search.dictionary)
     mutants = context.shared["mutants"]
     hunt = Hunt(campaign, mutants, context) if mutants else None
@@ -42,14 +42,15 @@ def run_trial(context: Context, label: str, index: int) -> Trial:
     with closing(hunt.events() if hunt else campaign.events()) as events:
         for event in events:
             if isinstance(event, Started):
-                campaign.started = time.monotonic()  # set-up is no strategy's doing
+                campaign.clock.started = time.monotonic()  # set-up is no strategy's doing
             elif isinstance(event, Executed):
                 timeline.add(event, campaign.seconds)
                 early += [verdict >= FAILED for verdict in event.verdicts[: P_TESTS - len(early)]]
-                if context.settings.first and campaign.recorder.ledger.findings and len(early) == P_TESTS:
+                if context.settings.first and campaign.catalogue.findings and len(early) == P_TESTS:
                     break
         seconds = campaign.seconds
-    findings = campaign.recorder.ledger.findings
+    campaign.catalogue.count()
+    findings = campaign.catalogue.findings
     reached = {key: kill.first_execution for key, kill in hunt.kills.items()} if hunt else timeline.reached
     return {
         "strategy": label,
@@ -59,7 +60,7 @@ def run_trial(context: Context, label: str, index: int) -> Trial:
         "exhausted": bool(hunt and len(reached) == len(mutants)),  # nothing was left to reach
         "stopped_early": context.settings.first and bool(findings),
         "seconds": seconds,
-        "selection_seconds": campaign.generation_seconds,
+        "selection_seconds": campaign.search.seconds,
         "execution_seconds": campaign.execution_seconds,
         "f": min((finding.first_execution for finding in findings), default=None),
         "t": min((finding.first_seconds for finding in findings), default=None),

@@ -9,19 +9,35 @@ import sys
 import tempfile
 import time
 import warnings
-from collections.abc import Sequence
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from dataclasses import replace
 from pathlib import Path
-from typing import IO, Any, Self
+from typing import IO, Any, Self, TypeVar
 
 from artfuzz.errors import UsageError
-from artfuzz.execution.processes import ProcessTree
-from artfuzz.worker.protocol import BOOT, LOADING, Channel, Description, Recipe
+from artfuzz.execution.processes import ProcessTree, end_strays
+from artfuzz.worker.channel import Channel
+from artfuzz.worker.protocol import (
+    BOOT,
+    CODE_FIELDS,
+    LOADING,
+    Description,
+    Fork,
+    Forked,
+    Load,
+    Loaded,
+    LoadOptions,
+    Reap,
+    Reaped,
+    Recipe,
+    Refused,
+)
 
 LOAD_SECONDS = 120
 DEFAULT_TIMEOUT, DEFAULT_MEMORY = 1.0, 1 << 30
 BROWSER_TIMEOUT, BROWSER_MEMORY = 120.0, 8 << 30
+Reply = TypeVar("Reply")
 
 
 def python_path() -> str:
@@ -37,21 +53,12 @@ def scratch_file() -> IO[bytes]:
 
 
 class Host:
-    """`coverage` is "", "feedback" or "exact"; `sources` replace files on import; without `preload`, each
-    worker imports the target for itself, and finds only `imports` ready."""
+    """It also remembers what the engine has learnt about running this target, for all its workers."""
 
     description: Description
 
-    def __init__(
-        self,
-        recipe: Recipe,
-        *,
-        coverage: str = "",
-        literals: bool = False,
-        sources: dict[tuple[str, str], str] | None = None,
-        preload: bool = True,
-        imports: Sequence[str] = (),
-    ) -> None:
+    def __init__(self, recipe: Recipe, **options: Any) -> None:
+        """`options` are the fields of `LoadOptions`."""
         if LOADING in os.environ:
             raise UsageError('This file starts fuzzing on import. Do that under `if __name__ == "__main__":`.')
         self.recipe = replace(
@@ -59,33 +66,29 @@ class Host:
             python=_interpreter(recipe.python, recipe.cwd),
             oracle_python=_interpreter(recipe.oracle_python, recipe.cwd),
         )
-        graph = None
         if recipe.model:
             from artfuzz.formats.dot import read_graph
 
-            graph = read_graph(Path(recipe.cwd, recipe.model))
-        self._options = {
-            "coverage": coverage,
-            "literals": literals,
-            "sources": sources,
-            "graph": graph,
-            "imports": imports,
-        }
-        began = time.monotonic()
-        self.description, has_threads = self._start(preload)
+            options["graph"] = read_graph(Path(recipe.cwd, recipe.model))
+        began, wanted = time.monotonic(), LoadOptions(**options)
+        loaded = self._start(wanted)
         self.load_seconds = time.monotonic() - began
-        if has_threads and preload and not self._inherits:
-            # Threads do not survive a fork, so such a target is imported anew in each worker.
-            self.close()
-            self._start(preload=False)
-        self.resident = ProcessTree(self.pid).memory()  # every worker starts with this much
-        browser = preload and self.description["browser"]
+        if loaded.description:
+            self.description = loaded.description
+            if not loaded.forks_safely and not self._inherits:  # then it is imported anew in each worker
+                self.close()
+                loaded = self._start(replace(wanted, preload=False))
+        self.resident = ProcessTree(loaded.pid).usage().memory  # every worker starts with this much
+        browser = wanted.preload and self.description["browser"]
         self.timeout = recipe.timeout or (BROWSER_TIMEOUT if browser else DEFAULT_TIMEOUT)
         self.memory = recipe.memory or (BROWSER_MEMORY if browser else DEFAULT_MEMORY)
+        self.has_answered = False  # whether any call has come to an end
+        self.warm_up_seconds = 0.0  # what a worker's first calls may spend on loading something
+        self.can_be_watched = True  # not if noting its branches changes what the target does
 
     @property
     def _inherits(self) -> bool:
-        return any(callable(code) for code in (self.recipe.target, self.recipe.oracle, self.recipe.check))
+        return any(callable(getattr(self.recipe, name)) for name in CODE_FIELDS)
 
     def __enter__(self) -> Self:
         return self
@@ -93,44 +96,45 @@ class Host:
     def __exit__(self, *_: object) -> None:
         self.close()
 
-    def _start(self, preload: bool) -> Any:
+    def _start(self, options: LoadOptions) -> Loaded:
         try:
             self._folder = tempfile.mkdtemp(prefix="artfuzz-")
         except OSError as error:
             raise UsageError(f"Cannot make a temporary folder: {error}. Make room, or set TMPDIR.") from None
-        options = {**self._options, "preload": preload, "folder": self._folder}
-        ours, theirs = socket.socketpair()
+        (ours, theirs), (self._lifeline, its_lifeline) = socket.socketpair(), socket.socketpair()
         self._control = Channel(ours)
         self._process: subprocess.Popen[bytes] | None = None
-        self.pid = 0
+        self.pid = 0  # of the host's keeper
         try:
             with scratch_file() as log:
-                with theirs:
-                    self.pid = (self._fork_self if self._inherits else self._spawn)(theirs, log, options)
+                with theirs, its_lifeline, signals_held():
+                    start = self._fork_self if self._inherits else self._spawn
+                    self.pid = start(theirs, its_lifeline.fileno(), log, Load(self.recipe, options, self._folder))
                 return self._await_load(log)
         except BaseException:
             self.close()
             raise
 
-    def _spawn(self, endpoint: socket.socket, log: IO[bytes], options: dict[str, Any]) -> int:
+    def _spawn(self, endpoint: socket.socket, lifeline: int, log: IO[bytes], load: Load) -> int:
         environment = {"PYTHONHASHSEED": "0", **os.environ, "PYTHONPATH": self.recipe.pythonpath}
         environment["TMPDIR"] = self._folder  # a worker that is killed cannot tidy up after itself
-        command = [self.recipe.python or sys.executable, BOOT, "serving.forker", str(endpoint.fileno())]
+        descriptors = [endpoint.fileno(), lifeline]
+        command = [self.recipe.python or sys.executable, BOOT, "serving.keeper", *map(str, descriptors)]
         try:
             self._process = subprocess.Popen(
-                command, cwd=self.recipe.cwd, env=environment, pass_fds=[endpoint.fileno()], start_new_session=True,
+                command, cwd=self.recipe.cwd, env=environment, pass_fds=descriptors, start_new_session=True,
                 stdin=subprocess.DEVNULL, stdout=subprocess.DEVNULL, stderr=log,
             )  # fmt: skip
         except OSError as error:
             raise UsageError(f"Cannot start {command[0]} in {self.recipe.cwd}: {error.strerror}.") from None
         endpoint.close()
         with suppress(OSError):  # it has died, which _await_load explains
-            self._control.send(vars(self.recipe), options)
+            self._control.send(load)
         return self._process.pid
 
-    def _fork_self(self, endpoint: socket.socket, log: IO[bytes], options: dict[str, Any]) -> int:
+    def _fork_self(self, endpoint: socket.socket, lifeline: int, log: IO[bytes], load: Load) -> int:
         """A lambda or closure cannot be imported, but a copy of this process already has it."""
-        from artfuzz.worker.serving.forker import serve
+        from artfuzz.worker.serving.keeper import keep
 
         if self.recipe.python or self.recipe.oracle_python:
             raise UsageError("Another interpreter cannot be given a callable. Name the code as 'file.py:function'.")
@@ -140,19 +144,20 @@ class Host:
             try:
                 os.setsid()
                 self._control.socket.close()
+                self._lifeline.close()
                 nothing = os.open(os.devnull, os.O_RDWR)
                 for source, standard in ((nothing, 0), (nothing, 1), (log.fileno(), 2)):
                     os.dup2(source, standard)
                 sys.settrace(None)
-                serve(Channel(endpoint), self.recipe, options)
+                keep(Channel(endpoint), lifeline, load)
             finally:
                 os._exit(1)
         return pid
 
-    def _await_load(self, log: IO[bytes]) -> Any:
+    def _await_load(self, log: IO[bytes]) -> Loaded:
         self._control.socket.settimeout(LOAD_SECONDS)
         try:
-            answer, *details = self._control.receive()
+            answer = self._control.receive()
         except TimeoutError:
             raise UsageError(f"The target was still importing after {LOAD_SECONDS} s. Guard its script code.") from None
         except EOFError:
@@ -162,47 +167,56 @@ class Host:
                 f"The process died while importing the target. Check that it imports under "
                 f"{self.recipe.python or sys.executable} (Python 3.9 or later). {last_words}"
             ) from None
-        if answer == "error":
-            raise UsageError(details[0])
+        if isinstance(answer, Refused):
+            raise UsageError(answer.message)
+        assert isinstance(answer, Loaded)
         self._control.socket.settimeout(None)
-        return details
+        return answer
 
-    def fork(self, descriptors: list[int], options: dict[str, Any]) -> int:
-        return self._ask("fork", options, descriptors)
+    def fork(self, descriptors: list[int], options: Fork) -> int:
+        return self._ask(options, Forked, descriptors).pid
 
     def reap(self, pid: int) -> int:
-        """End a worker and its process group. Returns its exit status, negative for a signal."""
-        return self._ask("reap", pid, [])
+        """End a worker and all that it started. Returns its exit status, negative for a signal."""
+        return self._ask(Reap(pid), Reaped, []).status
 
-    def _ask(self, request: str, argument: Any, descriptors: list[int]) -> int:
-        # Ctrl-C between question and answer would leave the two ends out of step.
-        previous = signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
+    def _ask(self, request: Fork | Reap, kind: type[Reply], descriptors: list[int]) -> Reply:
         try:
-            self._control.send(request, argument)
-            if descriptors:
-                socket.send_fds(self._control.socket, [b"f"], descriptors)
-            return int(self._control.receive()[0])
+            with signals_held():  # or the two ends would fall out of step
+                self._control.send(request)
+                if descriptors:
+                    socket.send_fds(self._control.socket, [b"f"], descriptors)
+                reply = self._control.receive()
         except (EOFError, OSError):
             raise UsageError("The process that starts workers was killed. Run again to resume.") from None
-        finally:
-            signal.pthread_sigmask(signal.SIG_SETMASK, previous)
+        assert isinstance(reply, kind)
+        return reply
 
     def close(self) -> None:
-        """The host ends its workers and then itself when its socket closes."""
-        with suppress(OSError):
-            self._control.socket.shutdown(socket.SHUT_WR)
-            self._control.socket.settimeout(1)
-            self._control.socket.recv(1)
-        self._control.socket.close()
-        if self.pid:
+        """Its keeper ends the host, the workers and whatever they started."""
+        with signals_held():
             with suppress(OSError):
-                os.killpg(self.pid, signal.SIGKILL)
+                self._lifeline.shutdown(socket.SHUT_RDWR)  # a host forked later holds a copy of it
             if self._process:
                 self._process.wait()
-            else:
-                os.waitpid(self.pid, 0)
+            elif self.pid:
+                with suppress(ChildProcessError):
+                    os.waitpid(self.pid, 0)
             self.pid = 0
-        shutil.rmtree(self._folder, ignore_errors=True)
+            self._lifeline.close()
+            self._control.socket.close()
+            end_strays(self._folder)
+            shutil.rmtree(self._folder, ignore_errors=True)
+
+
+@contextmanager
+def signals_held() -> Iterator[None]:
+    """Ctrl-C and SIGTERM wait until the block is over."""
+    previous = signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT, signal.SIGTERM})
+    try:
+        yield
+    finally:
+        signal.pthread_sigmask(signal.SIG_SETMASK, previous)
 
 
 def _interpreter(name: str | None, cwd: str) -> str | None:

@@ -4,9 +4,10 @@ import os
 import re
 import signal
 
+from artfuzz.worker.channel import SIDES
 from artfuzz.worker.programs.spawning import sanitizer_summary, signal_name
-from artfuzz.worker.protocol import SIDES, Failure, Frame
-from artfuzz.worker.results.outcomes import in_stdlib, place, targets_part
+from artfuzz.worker.protocol import Failure, FailureKind, Frame
+from artfuzz.worker.results.outcomes import WORKER_FOLDER, in_stdlib, place, targets_part
 
 _FRAME = re.compile(r'^  File "(.*)", line (\d+) in (.*)$', re.MULTILINE)
 
@@ -16,6 +17,12 @@ def stacks_in(log: str) -> list[list[Frame]]:
     dumps = log.split("(most recent call first):")[1:]
     stacks = [[(file, int(line), name) for file, line, name in _FRAME.findall(dump)][::-1] for dump in dumps]
     return [stack for stack in map(targets_part, stacks) if stack]
+
+
+def import_share(log: str) -> float:
+    """The share of the sampled stacks that were in the middle of an import."""
+    dumps = log.split("(most recent call first):")[1:]
+    return sum('"<frozen importlib' in dump.partition(WORKER_FOLDER)[0] for dump in dumps) / max(1, len(dumps))
 
 
 def function_of(frame: Frame) -> str:
@@ -41,7 +48,7 @@ def stuck_frames(stacks: list[list[Frame]]) -> list[Frame]:
     return frames
 
 
-def stall_failure(kind: str, side: int, log: str, words: str) -> Failure:
+def stall_failure(kind: FailureKind, side: int, log: str, words: str) -> Failure:
     frames = stuck_frames(stacks_in(log))
     return _failure(kind, side, stall_family(frames[-1] if frames else None), frames, words)
 
@@ -56,7 +63,7 @@ def death_failure(status: int, side: int, log: str) -> Failure:
     return _failure("crash", side, family, frames[-40:], words)
 
 
-def _failure(kind: str, side: int, family: str, frames: list[Frame], words: str) -> Failure:
+def _failure(kind: FailureKind, side: int, family: str, frames: list[Frame], words: str) -> Failure:
     at_fault = SIDES[side]
     return {
         "kind": kind,

@@ -1,24 +1,41 @@
-"""The engine's handle on a worker: hand it a batch, hold it to the limits, and replace it when it dies."""
+"""The engine's handle on a worker: hand it a request, hold it to the limits, and replace it when it dies."""
 
 import fcntl
 import os
 import select
 import socket
 import time
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, Self
 
 from artfuzz.errors import UsageError
 from artfuzz.execution.host import LOAD_SECONDS, Host, scratch_file
-from artfuzz.execution.processes import ProcessTree
+from artfuzz.execution.processes import ProcessTree, Usage
 from artfuzz.execution.stacks import death_failure, stall_failure
-from artfuzz.worker.protocol import DUMP_STACK, FAILED, SAMPLE_STACK, Board, Channel, Failure, Input
+from artfuzz.execution.watchdog import Limits, Watchdog
+from artfuzz.worker.channel import Channel, Progress
+from artfuzz.worker.protocol import (
+    DUMP_STACK,
+    FAILED,
+    SAMPLE_STACK,
+    Done,
+    Failed,
+    Failure,
+    FailureKind,
+    Fork,
+    NewCode,
+    Novel,
+    Refused,
+    Remark,
+    Request,
+)
 
-POLL_SECONDS, EAGER_POLL_SECONDS = 0.02, 0.004
+POLL_SECONDS, EAGER_POLL_SECONDS = 0.02, 0.005
 MAX_LEFTOVERS = 64
 _NOT_STARTED = -1
+_PLAIN = Fork()
 
 
 class SetupError(UsageError):
@@ -27,26 +44,30 @@ class SetupError(UsageError):
 
 @dataclass
 class Report:
-    """What came of a batch. It may cover only the first of its inputs."""
+    """What came of a request. It may cover only the first of its inputs."""
 
     verdicts: list[int] = field(default_factory=list)
     failures: dict[int, Failure] = field(default_factory=dict)  # by index in the batch
-    novelties: list[tuple[int, set[Any], dict[int, Any]]] = field(default_factory=list)
-    literals: list[list[Any]] = field(default_factory=list)
+    novelties: list[Novel] = field(default_factory=list)
+    new_code: list[NewCode] = field(default_factory=list)
+    remarks: list[Remark] = field(default_factory=list)
     answer: Any = None
     seconds: float = 0.0
+    slowest: float = 0.0  # the own time of the longest call, if that was long enough to be watched
     lost_seconds: float = 0.0  # spent on the input that cost the worker its life, and on replacing it
     died: bool = False
+    pid: int = 0
+    peak_memory: int = 0
 
 
 class Worker:
-    def __init__(self, host: Host, *, feedback: bool = False, mutant: Any = None, load_limit: float = 0) -> None:
+    def __init__(self, host: Host, options: Fork = _PLAIN, known: Iterable[Any] = ()) -> None:
+        """`known` holds the features that are no news. It may grow, and is read whenever a process starts."""
         self.host = host
-        self.known_stalls: Collection[str] = ()  # families whose stalls need not be waited out
-        self.known_branches: set[Any] = set()
+        self.options = options
         self.pid = 0
-        self._options = {"feedback": feedback, "mutant": mutant, "load_limit": load_limit}
-        self._usual_seconds = 0.0
+        self._known = known
+        self._watchdog: Watchdog | None = None
 
     def __enter__(self) -> Self:
         return self
@@ -57,138 +78,159 @@ class Worker:
     def fileno(self) -> int:
         return self._channel.socket.fileno()
 
+    @property
+    def stalled_seconds(self) -> float:
+        """The own time of the call that it is on."""
+        return self._watchdog.seconds if self._watchdog else 0.0
+
     def _start(self) -> None:
         ours, theirs = socket.socketpair()
         self._channel = Channel(ours)
         self._log = scratch_file()
         fcntl.fcntl(self._log, fcntl.F_SETFL, os.O_APPEND)
         self._failures: dict[int, Failure] = {}
+        self._spare_seconds = self.host.warm_up_seconds
+        self._watch = self.options.watch if self.host.can_be_watched else "off"
+        known = frozenset(each for each in self._known if type(each) is int)
         with theirs, scratch_file() as shared:
-            shared.truncate(Board.SIZE)
-            self._board = Board(shared.fileno())
-            options = {**self._options, "branches": {each for each in self.known_branches if type(each) is int}}
-            self.pid = self.host.fork([theirs.fileno(), shared.fileno(), self._log.fileno()], options)
+            shared.truncate(Progress.SIZE)
+            self._progress = Progress(shared.fileno())
+            descriptors = [theirs.fileno(), shared.fileno(), self._log.fileno()]
+            self.pid = self.host.fork(descriptors, replace(self.options, watch=self._watch, known=known))
         self._tree = ProcessTree(self.pid)
         self._inspected = time.monotonic()
 
     def stop(self) -> int:
-        """End the process, if there is one; the next batch gets a fresh one."""
+        """End the process, if there is one; the next request gets a fresh one."""
         if not self.pid:
             return 0
         pid, self.pid = self.pid, 0
         try:
-            strays = self._tree.descendants()
-            status = self.host.reap(pid)
-            self._tree.kill(strays)
-            return status
+            return self.host.reap(pid)
         finally:
             self._channel.socket.close()
             self._log.close()
 
-    def submit(
-        self, inputs: Sequence[Input], request: str = "run", timeout: float | None = None, **arguments: Any
-    ) -> None:
+    def submit(self, request: Request, limits: Limits | None = None) -> None:
         self._submitted = self._moved = time.monotonic()
+        if self.pid and self._watch != "off" and not self.host.can_be_watched:
+            self.stop()
         if not self.pid:
             self._start()
-        self._timeout = timeout or self.host.timeout
-        self._report = Report()
-        self._position = (_NOT_STARTED, 0)
-        self._samples = 0
-        self._board.state[Board.INDEX] = _NOT_STARTED
+        self._limits = limits or self.limits()
+        self._report = Report(pid=self.pid)
+        self._position: tuple[int, ...] = ()
+        self._watchdog = None
+        self._progress.state[Progress.INDEX] = _NOT_STARTED
         self._log.truncate(0)
         with suppress(OSError):  # it has died, which poll() finds out
-            self._channel.send(request, {"inputs": inputs, **arguments})
+            self._channel.send(request)
 
-    def run(
-        self, inputs: Sequence[Input], request: str = "run", timeout: float | None = None, **arguments: Any
-    ) -> Report:
-        self.submit(inputs, request, timeout, **arguments)
+    def limits(self, **changes: Any) -> Limits:
+        return replace(Limits(self.host.timeout, self.host.memory), **changes)
+
+    def run(self, request: Request, limits: Limits | None = None) -> Report:
+        self.submit(request, limits)
         return wait([self])[0][1]
 
     @property
     def poll_seconds(self) -> float:
-        return EAGER_POLL_SECONDS if self.known_stalls or self._timeout < 0.2 else POLL_SECONDS
+        is_eager = self._limits.is_brief or self._limits.known_stalls
+        return EAGER_POLL_SECONDS if is_eager and self._watchdog else POLL_SECONDS / (1 + bool(is_eager))
 
     def poll(self) -> Report | None:
-        """The report, once the batch has ended one way or another."""
+        """The report, once the request has ended one way or another."""
         try:
             while _readable([self], 0):
-                if self._take(*self._channel.receive()):
+                if self._take(self._channel.receive()):
                     return self._report
         except EOFError:
             return self._lose(None)
-        return self._watch()
+        return self._look()
 
-    def _take(self, message: str, *details: Any) -> bool:
-        if message == "error":
-            raise SetupError(details[0])
-        if message == "novel":
-            self._report.novelties.append(details)
-        elif message == "literals":
-            self._report.literals += details[0]
-        elif message == "failure":
-            self._failures[details[0]] = details[1]
-        else:
-            done, self._report.answer = details
-            self._conclude(done)
-            self._usual_seconds += 0.1 * (self._report.seconds / max(1, done) - self._usual_seconds)
-            if time.monotonic() - self._inspected > 0.5:
-                self._inspected = time.monotonic()
-                leaks = self._tree.memory() - self.host.resident > self.host.memory * 0.8
-                if leaks or len(self._tree.descendants()) > MAX_LEFTOVERS:
-                    self.stop()
-        return message == "done"
+    def _take(self, message: object) -> bool:
+        match message:
+            case Refused(text):
+                raise SetupError(text)
+            case Novel():
+                self._report.novelties.append(message)
+            case NewCode():
+                self._report.new_code.append(message)
+            case Remark():
+                self._report.remarks.append(message)
+            case Failed(number, failure):
+                self._failures[number] = failure
+            case Done(count, answer, peak_memory):
+                self._report.answer, self._report.peak_memory = answer, peak_memory
+                self._conclude(count)
+                self._retire_if_bloated()
+        return isinstance(message, Done)
 
     def _conclude(self, done: int) -> None:
         report = self._report
+        self._end_watch()
+        self.host.has_answered |= done > 0
         report.seconds = time.monotonic() - self._submitted
-        report.verdicts = self._board.verdicts[:done].tolist()
+        report.verdicts = self._progress.verdicts[:done].tolist()
         if max(report.verdicts, default=0) >= FAILED:
             numbered = enumerate(report.verdicts)
             report.failures = {at: self._failures[verdict - FAILED] for at, verdict in numbered if verdict >= FAILED}
 
-    def _watch(self) -> Report | None:
-        now = time.monotonic()
-        position = (self._board.state[Board.INDEX], self._board.state[Board.SIDE])
+    def _retire_if_bloated(self) -> None:
+        if time.monotonic() - self._inspected > 0.5:
+            self._inspected = time.monotonic()
+            if self._usage().memory > self.host.memory * 0.8 or len(self._tree.members()) > MAX_LEFTOVERS:
+                self.stop()
+
+    def _usage(self) -> Usage:
+        usage = self._tree.usage(self._progress.helpers())
+        return usage._replace(memory=usage.memory - self.host.resident)
+
+    def _where(self) -> tuple[int, ...]:
+        return tuple(self._progress.state[: Progress.PROGRAM])
+
+    def _end_watch(self) -> None:
+        if self._watchdog:
+            self._report.slowest = max(self._report.slowest, self._watchdog.seconds)
+            if self._watchdog.seconds > self.host.warm_up_seconds / 8:
+                self._spare_seconds = max(0.0, self._spare_seconds - 2 * self._watchdog.seconds)
+            self._watchdog = None
+
+    def _look(self) -> Report | None:
+        now, position = time.monotonic(), self._where()
         if position != self._position:
-            self._position, self._moved = position, now
-            if self._samples:
-                self._samples = 0
+            if self._watchdog and self._watchdog.samples:
                 self._log.truncate(0)
+            self._position, self._moved, self._looked = position, now, now
+            self._end_watch()
             return None
-        stalled = now - self._moved
-        if stalled < self.poll_seconds:
+        if now - self._looked < EAGER_POLL_SECONDS * 0.8:
             return None
+        self._looked = now
         if not self._tree.is_alive():  # something that it forked holds its socket open
             return self._lose(None)
-        if position[0] == _NOT_STARTED:
-            if stalled > LOAD_SECONDS:
+        if position[Progress.INDEX] == _NOT_STARTED:
+            if now - self._moved > LOAD_SECONDS:
                 raise UsageError(f"A worker was still setting up after {LOAD_SECONDS} s.")
             return None
-        memory = self._tree.memory() - self.host.resident
-        if not self._samples:
-            self._memory_at_first = memory
-        if memory > self.host.memory:
-            return self._give_up("memory", f"used more than {self.host.memory >> 20} MiB")
-        # Growth that will soon pass the memory limit is a memory bug, so it gets the time to show that.
-        growing = (memory - self._memory_at_first) / stalled * 5 * self._timeout > self.host.memory
-        if stalled > self._timeout * (6 if growing and self._timeout >= 0.2 else 1):
-            return self._give_up("timeout", f"was still running after {self._timeout:g} s")
-        if self.known_stalls and self._samples >= 3 and stalled > 20 * self._usual_seconds:
-            failure = stall_failure("timeout", position[1], self._read_log(), "stalled at a known place")
-            if failure["signatures"][0][0] in self.known_stalls:
-                return self._lose(failure)
-        self._samples += 1
-        if self.known_stalls or stalled > min(0.1, self._timeout / 4):
+        usage = self._usage()
+        if self._watchdog is None:
+            self._watchdog = Watchdog(self._limits, position[Progress.SIDE], usage, self._spare_seconds)
+        if passed := self._watchdog.check(usage, self._read_log, self.host.has_answered):
+            return self._give_up(*passed)
+        if self._watchdog.wants_sample:
+            self._watchdog.samples += 1
             self._tree.signal(SAMPLE_STACK)
         return None
 
-    def _give_up(self, kind: str, words: str) -> Report | None:
-        if not self._read_log().count("most recent call first"):
+    def _give_up(self, kind: FailureKind, words: str) -> Report | None:
+        if "most recent call first" not in self._read_log():
             self._tree.signal(DUMP_STACK)
-            time.sleep(0.01)
-        return self._lose(stall_failure(kind, self._position[1], self._read_log(), words))
+            patience = time.monotonic() + 0.2
+            while "most recent call first" not in self._read_log() and time.monotonic() < patience:
+                time.sleep(0.002)
+            time.sleep(0.002)
+        return self._lose(stall_failure(kind, self._position[Progress.SIDE], self._read_log(), words))
 
     def _read_log(self) -> str:
         size = os.fstat(self._log.fileno()).st_size
@@ -196,12 +238,12 @@ class Worker:
 
     def _lose(self, failure: Failure | None) -> Report | None:
         """Blame the current input for `failure`, or else for the death of the process."""
-        index, side = self._board.state[Board.INDEX], self._board.state[Board.SIDE]
-        if failure and ((index, side) != self._position or _readable([self], 0)):
+        index, side, _ = position = self._where()
+        if failure and (position != self._position or _readable([self], 0)):
             return None  # it moved on at the last moment
         log = self._read_log()
         status = self.stop()
-        if index == _NOT_STARTED and not self._options["mutant"]:
+        if index == _NOT_STARTED and not self.options.mutant:
             raise UsageError(f"A worker died while setting up, with status {status}. {log[-300:]}")
         report, index = self._report, max(index, 0)
         self._conclude(index)

@@ -14,8 +14,9 @@ from artfuzz.formats.files import write_whole
 from artfuzz.spaces.space import Space
 from artfuzz.worker.loading.classes import INVARIANT
 from artfuzz.worker.loading.specs import is_program
+from artfuzz.worker.protocol import GetOutcomes
 from artfuzz.worker.results.outcomes import REFUSED, RETURNED, restored
-from artfuzz.worker.running.judge import as_output
+from artfuzz.worker.running.faults import as_output
 from artfuzz.worker.running.objects import BROKEN_INVARIANT
 
 
@@ -27,7 +28,7 @@ def write_regression_test(finding: Finding, host: Host, space: Space, path: Path
     if finding.kind not in (*LIMITS, "crash"):
         with Worker(host) as worker:
             got, expected = (
-                side and restored(side) for side in worker.run([finding.value], "outcomes").answer or (None, None)
+                side and restored(side) for side in worker.run(GetOutcomes([finding.value])).answer or (None, None)
             )
     lines = (_sequence if space.kind in ("calls", "pages") else _single)(file, finding, got, expected)
     if finding.kind in LIMITS:

@@ -1,15 +1,24 @@
-"""One bug, and the ledger that keeps each bug to one finding."""
+"""One bug, as it is reported and stored."""
 
-from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from artfuzz.formats.files import sha1
-from artfuzz.worker.protocol import Failure, Input, Signature, as_bytes
+from artfuzz.worker.protocol import Failure, FailureKind, Input, Signature
 
-LIMITS = ("timeout", "memory")
-MAX_PER_FAMILY = 6
+LIMITS: tuple[FailureKind, ...] = ("timeout", "memory")
+Place = tuple[str, int]  # file and line
+
+
+@dataclass
+class Twin:
+    """Another shrunk input that seems to show the same bug."""
+
+    value: Input
+    shown: str
+    title: str
+    target_outcome: str
+    oracle_outcome: str | None
 
 
 @dataclass
@@ -26,9 +35,16 @@ class Finding:
     fixed: bool = False
     shown: str = ""  # the shrunk input as Python source
     folder: Path | None = None
+    confirmed: bool = True  # not if the run ended before it could be tried in a fresh process
+    shrunk: bool = True  # not if time ran out first
+    earlier: list[Input] = field(default_factory=list)  # inputs that must run before it, in the same process
+    earlier_shown: list[str] = field(default_factory=list)
+    twins: list[Twin] = field(default_factory=list)
+    suspects: list[Place] = field(default_factory=list)  # lines that only failing inputs ran
+    code: str = ""  # a hash of the target's code when it last failed
 
     @property
-    def kind(self) -> str:
+    def kind(self) -> FailureKind:
         return self.failure["kind"]
 
     @property
@@ -41,9 +57,12 @@ class Finding:
 
     @property
     def title(self) -> str:
-        family, detail = self.signature
-        title = f"{family}: {detail}" if detail else family
-        return title if self.failure["side"] == "target" else f"the {self.failure['side']}'s fault: {title}"
+        return title_of(self.failure, self.signature)
+
+    @property
+    def allow(self) -> str | None:
+        """If this looks like a deliberate rejection, the exception to allow."""
+        return self.failure.get("allow")
 
     @property
     def difference(self) -> str:
@@ -68,7 +87,22 @@ class Finding:
             "oracle_outcome": self.failure["oracle"],
             "difference": self.difference,
             "traceback": [list(frame) for frame in self.failure["frames"]],
+            "confirmed": self.confirmed,
+            "shrunk": self.shrunk,
+            "earlier": self._parts("earlier", [{"shown": shown} for shown in self.earlier_shown]),
+            "twins": self._parts(
+                "twins", [{k: v for k, v in vars(each).items() if k != "value"} for each in self.twins]
+            ),
+            "suspects": [list(place) for place in self.suspects],
+            "reason": self.failure.get("reason"),
+            "allow": self.allow,
+            "steps": [list(step) for step in self.failure.get("steps", ())],
+            "code": self.code,
         }
+
+    def _parts(self, name: str, records: list[dict[str, Any]]) -> list[dict[str, Any]]:
+        folder = self.folder and self.folder / name
+        return [{"input": folder and str(folder / str(at)), **record} for at, record in enumerate(records, 1)]
 
     @classmethod
     def from_dict(cls, record: dict[str, Any], value: Input, original: Input, folder: Path | None) -> "Finding":
@@ -82,48 +116,27 @@ class Finding:
             "oracle": record["oracle_outcome"],
             "frames": [(file, line, function) for file, line, function in record["traceback"]],
         }
+        if record.get("reason"):
+            failure["reason"] = record["reason"]
+        if record.get("allow"):
+            failure["allow"] = record["allow"]
+        if record.get("steps"):
+            failure["steps"] = [(label, text) for label, text in record["steps"]]
         facts = {key: record[key] for key in ("first_execution", "first_seconds", "count", "flaky", "shown")}
-        fixed = record["status"] == "fixed"
-        return cls(record["id"], (family, detail), failure, value, original, **facts, fixed=fixed, folder=folder)
+        facts |= {key: record[key] for key in ("confirmed", "shrunk", "code") if key in record}
+        facts |= {
+            "fixed": record["status"] == "fixed",
+            "earlier_shown": [each["shown"] for each in record.get("earlier", ())],
+            "suspects": [(file, line) for file, line in record.get("suspects", ())],
+            "twins": [
+                Twin("", *(each[key] for key in ("shown", "title", "target_outcome", "oracle_outcome")))
+                for each in record.get("twins", ())
+            ],
+        }
+        return cls(record["id"], (family, detail), failure, value, original, **facts, folder=folder)
 
 
-class Ledger:
-    def __init__(self) -> None:
-        self.findings: list[Finding] = []
-        self.taken_ids: set[str] = set()
-        self._families: dict[tuple[str, str, str], dict[str, Finding]] = {}
-
-    def _family(self, failure: Failure, signature: Signature) -> dict[str, Finding]:
-        return self._families.setdefault((failure["kind"], failure["side"], signature[0]), {})
-
-    def lookup(self, failure: Failure, signature: Signature) -> Finding | None:
-        """Once a family is full, its further variants count toward its first finding."""
-        family = self._family(failure, signature)
-        overflow = next(iter(family.values())) if len(family) >= MAX_PER_FAMILY else None
-        return family.get(signature[1], overflow)
-
-    def record(self, failure: Failure, value: Input, execution: int, seconds: float) -> Iterator[Finding]:
-        """Count the failure toward the findings that it shows, and yield drafts for what is new in it."""
-        for signature in failure["signatures"]:
-            known = self.lookup(failure, signature)
-            if known:
-                known.count += 1
-            else:
-                yield Finding(self._new_id(failure, signature), signature, failure, value, value, execution, seconds)
-
-    def enter(self, finding: Finding) -> None:
-        self.findings.append(finding)
-        self.taken_ids.add(finding.id)
-        self.alias(finding.failure, finding.signature, finding)
-
-    def alias(self, failure: Failure, signature: Signature, finding: Finding) -> None:
-        self._family(failure, signature).setdefault(signature[1], finding)
-
-    def known_stalls(self) -> set[str]:
-        return {family for (kind, _, family), members in self._families.items() if kind in LIMITS and members}
-
-    def _new_id(self, failure: Failure, signature: Signature) -> str:
-        name = f"{failure['side']} {signature}"
-        while (identifier := f"{failure['kind']}-{sha1(as_bytes(name))[:8]}") in self.taken_ids:
-            name += "'"
-        return identifier
+def title_of(failure: Failure, signature: Signature) -> str:
+    family, detail = signature
+    title = f"{family}: {detail}" if detail else family
+    return title if failure["side"] == "target" else f"the {failure['side']}'s fault: {title}"

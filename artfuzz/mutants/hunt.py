@@ -6,15 +6,17 @@ from contextlib import closing
 from dataclasses import dataclass
 from typing import Any
 
-from artfuzz.campaign.events import Event, Executed, Notice
+from artfuzz.campaign.events import Event, Executed
 from artfuzz.campaign.loop import Campaign
 from artfuzz.cluster.pool import Context, Pool
 from artfuzz.mutants.catalogue import Mutant
 from artfuzz.mutants.judging import Baseline, first_kills, observe
+from artfuzz.triage.events import Notice
 from artfuzz.worker.protocol import Input
 
 MAX_ROUND = 1024
 _ROUND_SECONDS = 1.5
+_JUDGING_SHARE = 0.9  # of --time; the rest is for choosing the fewest inputs
 
 
 @dataclass(frozen=True)
@@ -39,6 +41,7 @@ class Hunt:
         self.executions = 0  # those that the living mutants have been tried on
         self.earlier = 0  # those of the run that this one resumes
         self.unsteady = 0
+        self.unjudged: set[str] = set()  # reached, but time ran out before any input was tried on them
         self._seconds_each = 0.0
 
     def status(self, mutant: Mutant) -> str:
@@ -64,15 +67,18 @@ class Hunt:
         while waiting and not self._is_over():
             yield from self._round(waiting)
 
+    def seconds_left(self, share: float = 1.0) -> float:
+        return self.campaign.clock.budget * share - self.campaign.clock.elapsed
+
     def _is_over(self) -> bool:
-        out_of_time = self.executions and self.campaign.seconds > self.campaign.settings.seconds
-        return bool(out_of_time) or len(self.kills) == len(self.mutants)
+        out_of_time = bool(self.executions) and self.seconds_left(_JUDGING_SHARE) <= 0
+        return out_of_time or len(self.kills) == len(self.mutants)
 
     def _round_size(self) -> int:
-        if not self.campaign.search.mutates:
+        if not self.campaign.search.chooser.mutates:
             return 64
-        size = min(MAX_ROUND, max(64, len(self.campaign.material.seeds), self.executions // 2))
-        if self.campaign.pace.timed and self._seconds_each:
+        size = min(MAX_ROUND, max(64, len(self.campaign.given.seeds), self.executions // 2))
+        if self.campaign.settings.runs is None and self._seconds_each:
             size = min(size, max(32, int(_ROUND_SECONDS / self._seconds_each)))
         return size
 
@@ -85,8 +91,12 @@ class Hunt:
             yield Notice(f"The original is not deterministic: two runs differ on {example}. Such inputs are left out.")
         self.unsteady += len(baseline.unsteady)
         living = [each for each in self.mutants.values() if each.id not in self.kills and baseline.indices_for(each)]
-        self.reached.update(each.id for each in living)
-        for identifier, kill in self.spread(first_kills, baseline, living):
+        living.sort(key=lambda each: each.id in self.reached)  # those never tried go first, in case time runs out
+        self.unjudged |= {each.id for each in living} - self.reached
+        baseline.until, judged = time.time() + max(0.2, self.seconds_left(_JUDGING_SHARE)), 0
+        for judged, (identifier, kill) in enumerate(self.spread(first_kills, baseline, living), 1):  # noqa: B007
+            self.reached.add(identifier)
+            self.unjudged.discard(identifier)
             if kill:
                 mutant, value = self.mutants[identifier], inputs[kill.at]
                 self.kills[identifier] = Killed(
@@ -94,9 +104,9 @@ class Hunt:
                 )
             yield self.kills.get(identifier)
         # In the inputs' order rather than the verdicts', so that --jobs changes nothing.
-        for execution in sorted({kill.first_execution - self.earlier for kill in self.kills.values()} & inputs.keys()):
-            self.campaign.search.corpus.add(inputs[execution])
-        self.executions = max(inputs)
+        killers = sorted({kill.first_execution - self.earlier for kill in self.kills.values()} & inputs.keys())
+        self.campaign.search.adopt(inputs[execution] for execution in killers)
+        self.executions = max(inputs) if judged == len(living) else max(self.executions, *killers, 1)
         self._seconds_each = (time.monotonic() - began) / len(inputs)
 
     def observe(self, inputs: dict[int, Input]) -> Baseline:

@@ -1,7 +1,10 @@
 """Run inputs on the original and on mutants. Each mutant gets a process of its own, forked from a warm one."""
 
+import math
+import time
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
+from itertools import takewhile
 from typing import Any, NamedTuple
 
 from artfuzz.cluster.bundle import moved
@@ -9,12 +12,12 @@ from artfuzz.cluster.pool import Context
 from artfuzz.execution.host import Host
 from artfuzz.execution.worker import Report, SetupError, Worker
 from artfuzz.mutants.catalogue import Mutant
-from artfuzz.worker.protocol import ACCEPTED, Input
+from artfuzz.worker.protocol import ACCEPTED, Compare, Fork, Input, MutantChoice, Observe
 from artfuzz.worker.results.outcomes import restored
 from artfuzz.worker.serving.switch import in_words, same_outcome
 
 # A mutant may take this many times the original's processor time, and a little more.
-_SLOWDOWN, _SPARE_SECONDS = 10, 0.025
+_SLOWDOWN, _SPARE_SECONDS, _SPARE_MEMORY = 10, 0.025, 256 << 20
 
 
 class Case(NamedTuple):
@@ -32,6 +35,10 @@ class Baseline:
     on_import: set[int] = field(default_factory=set)
     unsteady: list[Input] = field(default_factory=list)
     memory: int = 0
+    until: float = math.inf  # on the wall clock, which other machines share: no mutant is started after this
+
+    def in_time(self, mutants: list[Mutant]) -> Iterator[Mutant]:
+        return takewhile(lambda _: time.time() < self.until, mutants)
 
     def indices_for(self, mutant: Mutant) -> list[int]:
         return list(self.cases) if mutant.spec or mutant.site in self.on_import else self.reach.get(mutant.site, [])
@@ -73,7 +80,7 @@ def observe(context: Context, inputs: dict[int, Input]) -> Baseline:
     inputs = dict(inputs)
     while inputs:
         with Worker(_host(context)) as worker:
-            report = worker.run([*inputs.values()] * 2, "observe", timeout=worker.host.timeout * 4)
+            report = worker.run(Observe([*inputs.values()] * 2), worker.limits(seconds=worker.host.timeout * 4))
         if not report.died:
             break
         del inputs[list(inputs)[(len(report.verdicts) - 1) % len(inputs)]]
@@ -108,15 +115,13 @@ def _run(
     host = _host(context, mutant.spec or ("cold" if is_cold else "warm"))
     cases = [baseline.cases[index] for index in indices]
     limits = [case.limit * patience + host.timeout * bool(mutant.spec) for case in cases]  # a rewrite may be slower
-    memory = None if _host(context).description["browser"] else baseline.memory
+    memory = None if _host(context).description["browser"] else baseline.memory + _SPARE_MEMORY
     load_limit = 0.2 + _SLOWDOWN * _host(context).load_seconds
-    with Worker(host, mutant=(mutant.site, mutant.choice, memory), load_limit=load_limit) as worker:
+    with Worker(host, Fork(mutant=MutantChoice(mutant.site, mutant.choice, memory, load_limit))) as worker:
         try:
             timeout = max(_host(context).timeout, 4 * max(limits))
-            expected = [case.expected for case in cases]
-            return worker.run(
-                [case.value for case in cases], "compare", timeout, expected=expected, limits=limits, stop=stop
-            )
+            request = Compare([case.value for case in cases], [case.expected for case in cases], limits, stop)
+            return worker.run(request, worker.limits(seconds=timeout, memory=memory or host.memory))
         except SetupError as error:
             return Report(verdicts=[ACCEPTED + 1], answer=f"cannot be loaded. {error}")
 
@@ -137,7 +142,10 @@ def _kills(context: Context, baseline: Baseline, mutant: Mutant, indices: list[i
 
 
 def first_kills(context: Context, baseline: Baseline, mutants: list[Mutant]) -> list[tuple[str, Kill | None]]:
-    return [(each.id, next(_kills(context, baseline, each, baseline.indices_for(each)), None)) for each in mutants]
+    return [
+        (each.id, next(_kills(context, baseline, each, baseline.indices_for(each)), None))
+        for each in baseline.in_time(mutants)
+    ]
 
 
 def all_kills(context: Context, baseline: Baseline, mutants: list[Mutant]) -> list[tuple[str, list[int]]]:
@@ -149,7 +157,7 @@ def all_kills(context: Context, baseline: Baseline, mutants: list[Mutant]) -> li
 def likely_kills(context: Context, baseline: Baseline, mutants: list[Mutant]) -> list[tuple[str, list[int]]]:
     """Like `all_kills` and much faster, but in one process for each mutant, and only as long as that lives."""
     rows = []
-    for mutant in mutants:
+    for mutant in baseline.in_time(mutants):
         indices = baseline.indices_for(mutant)
         verdicts = _run(context, baseline, mutant, indices, stop=False).verdicts
         rows.append(

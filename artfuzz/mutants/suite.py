@@ -4,6 +4,8 @@ import csv
 import io
 import shutil
 import textwrap
+import time
+from collections import Counter
 from pathlib import Path
 
 import numpy as np
@@ -15,11 +17,22 @@ from artfuzz.mutants.judging import all_kills, first_kills, likely_kills
 from artfuzz.worker.protocol import Input, as_bytes
 from artfuzz.worker.results.outcomes import restored
 
-_SOLVER_SECONDS = 10
+_SOLVER_SECONDS, _SOLVER_IMPORT_SECONDS = 10, 1.0
 
 
-def smallest_cover(rows: list[list[int]], costs: list[float]) -> set[int]:
+def greedy_cover(rows: list[list[int]]) -> set[int]:
+    chosen: set[int] = set()
+    while rows:
+        ((column, _),) = Counter(column for row in rows for column in row).most_common(1)
+        chosen.add(column)
+        rows = [row for row in rows if column not in row]
+    return chosen
+
+
+def smallest_cover(rows: list[list[int]], costs: list[float], seconds: float = _SOLVER_SECONDS) -> set[int]:
     """The cheapest columns that leave no row without one of its own."""
+    if seconds < _SOLVER_IMPORT_SECONDS:
+        return greedy_cover(rows)
     from scipy.optimize import Bounds, LinearConstraint, milp
 
     matrix = np.zeros((len(rows), len(costs)))
@@ -31,9 +44,9 @@ def smallest_cover(rows: list[list[int]], costs: list[float]) -> set[int]:
         constraints=constraints,
         integrality=np.ones(len(costs), int),
         bounds=Bounds(0, 1),
-        options={"time_limit": _SOLVER_SECONDS},
+        options={"time_limit": min(seconds / 2, _SOLVER_SECONDS)},
     )
-    return set(range(len(costs))) if solution.x is None else set(np.flatnonzero(solution.x > 0.5).tolist())
+    return greedy_cover(rows) if solution.x is None else set(np.flatnonzero(solution.x > 0.5).tolist())
 
 
 def fewest_killers(hunt: Hunt) -> dict[Input, list[str]]:
@@ -48,13 +61,17 @@ def fewest_killers(hunt: Hunt) -> dict[Input, list[str]]:
     own = {identifier: values.index(kill.value) for identifier, kill in sorted(hunt.kills.items())}
     baseline = hunt.observe(dict(enumerate(values[: 2 * MAX_ROUND])))
     killed = [hunt.mutants[identifier] for identifier in own if baseline.indices_for(hunt.mutants[identifier])]
+    baseline.until = time.time() + hunt.seconds_left() / 2
     likely = dict(hunt.spread(likely_kills, baseline, killed))
     longest = 1 + sum(map(len, values))
     chosen = smallest_cover(
-        [[index, *likely.get(key, [])] for key, index in own.items()], [1 + len(value) / longest for value in values]
+        [[index, *likely.get(key, [])] for key, index in own.items()],
+        [1 + len(value) / longest for value in values],
+        hunt.seconds_left(),
     )
     # A likely kill may have rested on state, so those that the choice relies on are tried alone.
     baseline = hunt.observe({index: values[index] for index in sorted(chosen)})
+    baseline.until = time.time() + hunt.seconds_left() + 0.1
     doubtful = [mutant for mutant in killed if own[mutant.id] not in chosen]
     own.update((identifier, kill.at) for identifier, kill in hunt.spread(first_kills, baseline, doubtful) if kill)
     return {values[index]: [key for key in own if own[key] == index] for index in sorted(set(own.values()))}

@@ -55,9 +55,7 @@ class Table:
             shutil.rmtree(self.out / "kills")
             hunt.kills.clear()
             if not scores_alone:
-                campaign.material = replace(
-                    campaign.material, seeds=list(dict.fromkeys([*campaign.material.seeds, *values]))
-                )
+                campaign.given = replace(campaign.given, seeds=list(dict.fromkeys([*campaign.given.seeds, *values])))
             return "The source, seeds or settings have changed, so every mutant is judged afresh."
         if not hunt.kills:
             return None
@@ -104,6 +102,7 @@ class Table:
             "seconds": hunt.campaign.seconds,
             "seed": hunt.campaign.seed,
             "nondeterministic_inputs": hunt.unsteady,
+            "unjudged": len(hunt.unjudged),
             "interrupted": interrupted,
             "fingerprint": self.fingerprint,
             "out": str(self.out),

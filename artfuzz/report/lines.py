@@ -10,12 +10,11 @@ import sys
 from collections.abc import Iterable
 from pathlib import Path
 
-from artfuzz.campaign.result import Result
-from artfuzz.findings.finding import Finding
+from artfuzz.findings.finding import Finding, Place
 from artfuzz.worker.results.plain import clip
 
 Line = list[tuple[str, str]]  # pieces of text, each with a style: "", title, good, dim, value, mark or warning
-MAX_FRAMES = 6
+MAX_FRAMES, MAX_EARLIER = 6, 5
 
 
 def printable(text: str) -> str:
@@ -68,35 +67,47 @@ def marked(first: str, second: str) -> tuple[Line, Line]:
     return ours, theirs
 
 
-def finding_lines(finding: Finding, replay: bool = True, carets: bool = False) -> list[Line]:
+def finding_lines(finding: Finding, replay: bool = True, carets: bool = False, twins: int = 3) -> list[Line]:
     """`carets` marks the difference where there is no colour."""
     if finding.fixed:
-        return [[("fixed", "good"), (f"  {finding.title}  ", ""), (finding.id, "dim")]]
-    lines: list[Line] = [[(finding.kind, "title"), (f"  {finding.title}", "")]]
-    if finding.flaky:
-        lines[0].append(("  (flaky: it did not repeat in a fresh process)", "warning"))
+        return [[("fixed", "good"), (f"  {clip(finding.title, 300)}  ", ""), (finding.id, "dim")]]
+    lines: list[Line] = [[(finding.kind, "title"), (f"  {clip(finding.title, 300)}", "")]]
+    if caveat := caveat_of(finding):
+        lines[0].append((f"  ({caveat})", "warning"))
 
     def field(label: str, *pieces: tuple[str, str]) -> None:
         lines.append([(f"  {label:<7} ", "dim"), *pieces])
 
-    for number, line in enumerate(clip(finding.shown, 3000).split("\n")):
-        field("" if number else "input", (clip(line, 400), "value"))
-    got, expected = clip(finding.failure["target"], 300), clip(finding.failure["oracle"] or "", 300)
+    def listed(label: str, texts: Iterable[str], style: str) -> None:
+        for number, text in enumerate(texts):
+            field("" if number else label, (clip(text, 400), style))
+
+    more = len(finding.earlier_shown) - MAX_EARLIER
+    listed("after", [*finding.earlier_shown[:MAX_EARLIER], *[f"and {more:,} more"] * (more > 0)], "value")
+    listed("input", clip(finding.shown, 3000).split("\n"), "value")
+    failure = finding.failure
+    steps = failure.get("steps") or [("target", failure["target"]), ("oracle", failure["oracle"] or "")]
+    *firsts, (our_label, got), (their_label, expected) = [(label, clip(text, 300)) for label, text in steps]
+    for label, text in firsts:
+        field(label, (text, ""))
     both_returned = got.startswith("returned") and expected.startswith("returned")
     ours, theirs = marked(got, expected) if both_returned else ([(got, "")], [(expected, "")])
-    field("target", *ours)
+    field(our_label, *ours)
     if expected:
-        field("oracle", *theirs)
+        field(their_label, *theirs)
     if both_returned and carets and got != expected and len(os.path.commonprefix([got, expected])) < 100:
         field("", (" " * len(printable(os.path.commonprefix([got, expected]))) + "^", ""))
-    if finding.difference:
-        field("", (finding.difference, ""))
-    for number, (file, line_number, function) in enumerate(finding.failure["frames"][-MAX_FRAMES:]):
-        field("" if number else "stack", (f"{source_name(file)}:{line_number} in {function}", "dim"))
-    if finding.failure["frames"]:
-        source = linecache.getline(*finding.failure["frames"][-1][:2]).strip()
-        if source:
-            field("", (f"  {clip(source, 200)}", ""))
+    listed("", filter(None, [finding.difference]), "")
+    frames = failure["frames"][-MAX_FRAMES:]
+    listed("stack", (f"{source_name(file)}:{number} in {function}" for file, number, function in frames), "dim")
+    if frames and (source := linecache.getline(*frames[-1][:2]).strip()):
+        field("", (f"  {clip(source, 200)}", ""))
+    if finding.suspects:
+        field("look at", (_places(finding.suspects), ""), ("  only failing inputs run this", "dim"))
+    if finding.twins and twins:
+        shown = [clip(twin.shown.replace("\n", "; "), 40) for twin in finding.twins[:twins]]
+        more = len(finding.twins) - twins
+        field("also", (", ".join(shown) + f" and {more} more" * (more > 0), ""))
     if replay and finding.folder:
         if (finding.folder / "repro.py").exists():
             field("script", (str(finding.folder / "repro.py"), ""))
@@ -104,22 +115,16 @@ def finding_lines(finding: Finding, replay: bool = True, carets: bool = False) -
     return lines
 
 
-def summary_lines(result: Result) -> list[Line]:
-    rate = result.executions / max(result.seconds, 1e-9)
-    outcome = (counted(len(result.findings), "finding"), "title") if result.findings else ("No findings", "good")
-    effort = f" in {counted(result.executions, 'execution')} and {result.seconds:.1f} s ({per_second(rate)})"
-    lines: list[Line] = [[outcome, (effort + (", interrupted" if result.interrupted else ""), "")]]
-    for finding in result.findings:
-        lines.append([(f"  {finding.count:>7,}× ", "dim"), (f"{finding.kind:<9} {finding.title}", "")])
-        if finding.folder is None:  # the disk is full, so this is all that is left of it
-            lines.append([(f"{'':11}not saved; its input is {finding.shown}", "warning")])
-    if result.fixed:
-        lines.append([(f"{counted(len(result.fixed), 'earlier finding')} fixed", "good")])
-    if result.graph:
-        edges, graph = result.graph["edges"], result.graph
-        reachable = sum(edge["reachable"] for edge in edges)
-        coverage = f"Covered {result.coverage} of {reachable} edges ({graph['coverage']:.1%})"
-        others = f"; {len(edges) - reachable} more cannot be reached" if reachable < len(edges) else ""
-        lines.append([(f"{coverage}, AUC {graph['auc']:.3f}, AUC at 20 % {graph['auc_20']:.3f}{others}", "")])
-    lines.append([(f"Seed {result.seed}. Output is in {result.out}", "dim")])
-    return lines
+def caveat_of(finding: Finding) -> str:
+    if finding.flaky:
+        return "flaky: it did not repeat in a fresh process"
+    if not finding.confirmed:
+        return "not confirmed: the run ended first"
+    return "" if finding.shrunk else "not fully shrunk: see replay --shrink"
+
+
+def _places(places: list[Place]) -> str:
+    files: dict[str, list[str]] = {}
+    for file, line in places:
+        files.setdefault(source_name(file), []).append(str(line))
+    return "; ".join(f"{file}:{', '.join(numbers)}" for file, numbers in files.items())

@@ -2,7 +2,9 @@
 
 import base64
 import html
-from collections.abc import Iterable, Iterator
+import linecache
+import os
+from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -11,9 +13,12 @@ from artfuzz.findings.finding import Finding
 from artfuzz.findings.store import finding_folders, read_finding, reading
 from artfuzz.report import plots
 from artfuzz.report.comparison import LEGEND, measure_rows, only_kill_lines
-from artfuzz.report.lines import Line, counted, finding_lines, printable
+from artfuzz.report.lines import Line, counted, finding_lines, printable, source_name
 from artfuzz.report.mutants import diff_lines, score_lines
+from artfuzz.report.summary import tested_lines
+from artfuzz.worker.results.plain import clip
 
+_MAX_SOURCES = 100
 _POLICY = "default-src 'none'; img-src data:; style-src 'unsafe-inline'"
 
 
@@ -69,13 +74,42 @@ def _heading(verb: str, document: dict[str, Any]) -> str:
     )
 
 
-def _stored_findings(folder: Path) -> Iterator[str]:
+def _stored_findings(folder: Path, order: Sequence[str] = ()) -> Iterator[str]:
     findings = [read_finding(each)[0] for each in finding_folders(folder)]
-    for finding in sorted(findings, key=lambda each: (each.fixed, each.first_execution)):
-        lines = finding_lines(finding)
+    ranks = {identifier: rank for rank, identifier in enumerate(order)}
+    for finding in sorted(
+        findings, key=lambda each: (each.fixed, ranks.get(each.id, len(ranks)), each.first_execution)
+    ):
+        lines = finding_lines(finding, twins=0)
         first = f"execution {finding.first_execution:,} after {finding.first_seconds:.2f} s"
         seen = f"{counted(finding.count, 'time')}, first at {first}"
         yield _block(lines if finding.fixed else [*lines, [("  seen    ", "dim"), (seen, "")]])
+        if finding.twins and not finding.fixed:
+            yield f"<details>{_tag('summary', counted(len(finding.twins), 'near twin'))}"
+            for twin in finding.twins:
+                facts = (("input", twin.shown), ("target", twin.target_outcome), ("oracle", twin.oracle_outcome))
+                yield _block([(f"  {label:<7} ", "dim"), (clip(text, 400), "")] for label, text in facts if text)
+            yield "</details>"
+
+
+def _tested(run: dict[str, Any], written: float) -> Iterator[str]:
+    tested = run.get("tested")
+    if not tested:
+        return
+    yield _tag("h2", "What was tested")
+    yield _block(tested_lines(tested, run["accepted"], run["executions"]))
+    for file, missed in list(tested["unreached_lines"].items())[:_MAX_SOURCES]:
+        title = f"{source_name(file)}: {counted(len(missed), 'line')} never ran"
+        yield f"<details{' open' * (len(tested['unreached_lines']) == 1)}>{_tag('summary', title)}"
+        if not os.path.isfile(file) or os.path.getmtime(file) > written:
+            yield _tag("p", "The file has changed or gone since the run.", "warning")
+        else:
+            marks, source = set(missed), enumerate(linecache.getlines(file), 1)
+            yield _block(
+                [(f"{at:>5} ", "dim"), (clip(text.rstrip().expandtabs(), 300), "unreached" * (at in marks))]
+                for at, text in source
+            )
+        yield "</details>"
 
 
 def _over_time(curves: dict[str, dict[str, Any]], unit: str) -> Iterator[str]:
@@ -123,7 +157,8 @@ def _run(run: dict[str, Any], folder: Path) -> Iterator[str]:
             "p", f"Edge coverage {graph['coverage']:.1%}, AUC {graph['auc']:.3f}, AUC at 20 % {graph['auc_20']:.3f}."
         )
     yield _tag("h2", counted(len(run["findings"]), "finding"))
-    yield from _stored_findings(folder)
+    yield from _stored_findings(folder, [each["id"] for each in run["findings"]])
+    yield from _tested(run, (folder / "run.json").stat().st_mtime)
     curve = {
         name: [point[name] for point in run["timeline"]] for name in ("executions", "coverage", "diversity", "length")
     }

@@ -8,6 +8,8 @@ from collections import deque
 from collections.abc import Sequence
 from typing import Any
 
+from artfuzz.worker.protocol import Failure, Signature
+
 SHARE = 0.12  # well under the fifth that is promised, because a pattern is learnt only by paying for it
 _NOMINAL_EXECUTIONS = 200  # what one is taken to cost when the clock must not decide anything
 _MAX_PATTERNS = 100
@@ -18,6 +20,7 @@ class Avoidance:
         self.timed = timed
         self.lost_seconds = 0.0
         self._losses = 0
+        self._seen: set[Signature] = set()
         self._costly: deque[Any] = deque(maxlen=50)
         self._passed: deque[Any] = deque(maxlen=400)
         self._patterns: deque[Any] = deque(maxlen=_MAX_PATTERNS)
@@ -25,7 +28,9 @@ class Avoidance:
     def passed(self, inputs: Sequence[Any]) -> None:
         self._passed.extend(inputs)
 
-    def lost(self, value: Any, seconds: float, is_known: bool) -> None:
+    def lost(self, value: Any, failure: Failure, seconds: float) -> None:
+        is_known = failure["signatures"][0] in self._seen
+        self._seen.add(failure["signatures"][0])
         if is_known:
             self.lost_seconds += seconds
             self._losses += 1

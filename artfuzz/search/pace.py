@@ -4,6 +4,7 @@ from artfuzz.settings.settings import Settings
 from artfuzz.spaces.space import Space
 
 MAX_SIZE = 1024
+_ADAPTIVE = ("entropy", "rarity")
 _BATCH_SECONDS = (0.06, 0.3)  # at the start and at most; making a batch costs some 10 ms whatever its size
 _MAX_CHARACTERS = 1 << 19  # in the candidates of one batch
 _MAX_CANDIDATES = 1 << 13
@@ -16,7 +17,8 @@ class Pace:
     def __init__(self, settings: Settings, space: Space, strategy: str, longest_seed: int = 0) -> None:
         self.timed = settings.runs is None
         self._widest = settings.candidates or space.width
-        self._adapts = self.timed and strategy == "rarity" and not settings.candidates and settings.uses("adaptive-w")
+        self._adapts = self.timed and strategy in _ADAPTIVE and space.mutates and not settings.candidates
+        self._adapts &= settings.uses("adaptive-w")
         self._one_by_one = not space.mutates  # each walk depends on what the last one covered
         self._from_generator = settings.generator is not None
         self.execution_seconds = 0.0

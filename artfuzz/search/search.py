@@ -1,168 +1,136 @@
-"""Generate, select, and learn from what ran."""
+"""The search: it hands out batches of inputs to run, and learns from what they did."""
 
+import math
 import os
 import random
-import threading
-from collections.abc import Sequence
-from contextlib import chdir
-from dataclasses import dataclass, replace
-from typing import Any
+import time
+from collections import deque
+from collections.abc import Iterable, Sequence
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from artfuzz.errors import UsageError
 from artfuzz.execution.worker import Report
 from artfuzz.generation.dictionary import Dictionary
-from artfuzz.generation.source import CustomSource, Parent, Source, Step
+from artfuzz.search.avoidance import Avoidance
+from artfuzz.search.batch import Batch
+from artfuzz.search.choosing import Chooser
 from artfuzz.search.corpus import Corpus
-from artfuzz.search.mix import Mix
-from artfuzz.selection.rarity import ViableRarity
-from artfuzz.selection.selector import make_strategy
-from artfuzz.selection.strategy import Shortest, Strategy
+from artfuzz.search.pace import MAX_SIZE, Pace
+from artfuzz.settings.given import Given
 from artfuzz.settings.settings import Settings
 from artfuzz.spaces.space import Space
-from artfuzz.worker.loading.specs import load
-from artfuzz.worker.protocol import ACCEPTED, Input, LoadError
-
-EDITS = {0: 0.12, 1: 0.48, 2: 0.25, 4: 0.15}  # how far from its parent a candidate lies, and how often
-LANES = {"words": 0.3, "viable": 0.45, "chars": 0.15, "unselected": 0.1}
-_NOTHING = Step(Parent(""), 0)
-_LOADING = threading.Lock()  # a cluster's tasks are threads, which share a current directory
-_RECENT = 1 << 16
+from artfuzz.worker.protocol import FAILED, Input, Literals
 
 
-@dataclass
-class Batch:
-    inputs: list[Input]
-    steps: list[Step]  # where each input came from; empty for those that were given
-    lane: int = 0
-    selected: bool = True  # whether its q-grams are counted; not when W has fallen to 1
-
-    def only(self, indices: Sequence[int]) -> "Batch":
-        return replace(self, inputs=[self.inputs[at] for at in indices], steps=[self.steps[at] for at in indices])
-
-    def after(self, count: int) -> "Batch":
-        return replace(self, inputs=self.inputs[count:], steps=self.steps[count:])
-
-
-def load_generator(settings: Settings) -> Any:
-    """It runs in the engine, since most of what it makes is never executed."""
-    assert settings.generator is not None
-    try:
-        with _LOADING, chdir(settings.cwd):
-            return load(settings.generator)
-    except LoadError as error:
-        raise UsageError(str(error)) from None
+class Lesson(NamedTuple):
+    kept: list[Input]  # the inputs that belong in the stored corpus
+    features: list[tuple[int, Any]]  # each new one, after the index of the input that showed it
 
 
 class Search:
-    def __init__(self, settings: Settings, space: Space, seed: int, max_len: int) -> None:
+    def __init__(self, settings: Settings, space: Space, seed: int, given: Given, literals: Literals) -> None:
         # Once glibc has seen a block this large freed, it stops returning our temporaries to the kernel.
         np.empty(24 << 20, np.uint8)
-        rng = random.Random(seed)
-        self.rng = np.random.default_rng(seed)
+        self.settings = settings
+        rng, array_rng = random.Random(seed), np.random.default_rng(seed)
         self.dictionary = Dictionary(rng, space.kind == "bytes", settings.surrogates)
-        self.corpus = Corpus(self.rng)
-        self.features: set[Any] = set()  # branches, edges and kinds of outcome
-        self.mutates = space.mutates and settings.generator is None
-        self.strategy = settings.strategy or ("rarity" if space.mutates else "entropy")
-        self._uses_literals = settings.uses("literals")
-        self._uses_branches = settings.uses("branches")  # a comparison measures them even when it does not
-        self._empty = {"str": "", "bytes": b""}.get(space.kind)
-        self._source = self._make_source(settings, space, rng, max_len)
-        self.tokens, self.lanes = self._make_lanes(settings, space)
-        self._lane_mix = Mix([LANES.get(name, 0.45) for name in self.lanes], settings.uses("mix"))
-        self._edit_mix = Mix(list(EDITS.values()), settings.uses("mix"))
-        self._recent: tuple[set[int], set[int]] = (set(), set())
+        self.corpus = Corpus(array_rng)
+        self.features: set[Any] = set()  # the branches, lines, edges and kinds of outcome of inputs that passed
+        longest = max(map(space.length, given.seeds), default=0)
+        max_len = settings.max_len or max(space.max_len, longest)
+        self.chooser = Chooser(settings, space, rng, array_rng, self.dictionary, self.corpus, self.features, max_len)
+        self.dictionary.add(literals if settings.uses("literals") else [])
+        self.dictionary.add_given(given.entries)
+        self.corpus.seeds.update(given.seeds)
+        self.seconds = 0.0  # spent on making and choosing inputs
+        self._pace = Pace(settings, space, self.chooser.strategy, longest)
+        self._avoidance = Avoidance(self._pace.timed)
+        self._queue: deque[Batch] = deque()
+        self._handed_out = self._executions = 0
 
-    def _make_source(self, settings: Settings, space: Space, rng: random.Random, max_len: int) -> Source:
-        if settings.generator is None:
-            return space.source(rng, self.dictionary, max_len, self.features)
-        if self._empty is None:
-            raise UsageError(
-                "--generator makes str or bytes, which this target does not take. Annotate ranges instead."
-            )
-        return CustomSource(load_generator(settings), rng, space.kind, settings.max_len)
+    @property
+    def execution_seconds(self) -> float:
+        return self._pace.execution_seconds
 
-    def _make_lanes(self, settings: Settings, space: Space) -> tuple[str, dict[str, Strategy]]:
-        """A lane is a strategy with its own tokenizer and counts. A batch is chosen in one and counted in all."""
-        tokenizers = space.tokenizers(self.dictionary)
-        name = settings.tokens or ("mix" if self.strategy == "rarity" else next(iter(tokenizers)))
-        if name != "mix" and name not in tokenizers:
-            raise UsageError(f"--tokens {name} does not suit {space.kind}. Choose from mix, {', '.join(tokenizers)}.")
-        if self.strategy in ("random", "shortest"):
-            return "", {self.strategy: Strategy() if self.strategy == "random" else Shortest(space.length)}
-        if name == "mix" and not settings.uses("mix"):
-            name = list(tokenizers)[-1]
-        chosen = tokenizers if name == "mix" else {name: tokenizers[name]}
-        lanes = {key: make_strategy(self.strategy, tokenize, settings.q) for key, tokenize in chosen.items()}
-        if name == "mix" and self.strategy == "rarity" and "words" in lanes:
-            lanes["viable"] = ViableRarity(tokenizers["words"], settings.q)
-        return name, lanes | ({"unselected": Strategy()} if name == "mix" else {})
+    @property
+    def repeat_seconds(self) -> float:
+        """Spent on hangs and crashes that had been seen before."""
+        return self._avoidance.lost_seconds
 
-    def count(self, inputs: Sequence[Input], but: Strategy | None = None) -> None:
-        for strategy in self.lanes.values():
-            if inputs and strategy is not but:
-                strategy.add(inputs)
+    def enqueue(self, inputs: Sequence[Input], counted: bool, adds_grams: bool = True) -> None:
+        """Given inputs go before any that are made. Those that are not `counted` are no part of --runs."""
+        inputs = inputs[: self.settings.runs or None] if counted else inputs
+        for start in range(0, len(inputs), MAX_SIZE):
+            self._queue.append(Batch(list(inputs[start : start + MAX_SIZE]), [], counted=counted, selected=adds_grams))
+        self._handed_out += len(inputs) * counted
 
-    def next_batch(self, size: int, width: int, select: bool = True) -> tuple[Batch, int]:
-        """Up to `size` inputs, and the number of candidates that each was chosen from."""
-        lane = int(self._lane_mix.draw(self.rng, 1)[0]) if len(self.lanes) > 1 else 0
-        strategy = list(self.lanes.values())[lane]
-        width = width if select and type(strategy) is not Strategy else 1
-        steps = self._steps(size)
-        candidates = self._source.candidates(steps, width)
-        inputs = [candidates[index] for index in strategy.choose(candidates, width)] if width > 1 else candidates
-        batch = Batch(inputs, steps, lane, select)
-        if self.mutates:
-            batch = self._without_repeats(batch)
-        if select:
-            self.count(batch.inputs, but=strategy if width > 1 else None)
-        return batch, width
+    def adopt(self, inputs: Iterable[Input]) -> None:
+        """Make parents of inputs that proved their worth elsewhere."""
+        for value in inputs:
+            self.corpus.add(value)
 
-    def _steps(self, size: int) -> list[Step]:
-        if not self.mutates or not (len(self.corpus) or self._empty is not None):
-            return [_NOTHING] * size
-        parents = self.corpus.pick(size) if len(self.corpus) else [Parent(self._empty)] * size
-        edits = np.array(list(EDITS))[self._edit_mix.draw(self.rng, size)]
-        return list(map(Step, parents, edits.tolist()))
+    def next_batch(self, elapsed: float, generate: bool = True) -> Batch | None:
+        if self._queue:
+            return self._queue.popleft()
+        remaining = math.inf if self.settings.runs is None else self.settings.runs - self._handed_out
+        if remaining <= 0 or not generate:
+            return None
+        began = time.monotonic()
+        size = int(min(self._pace.size(self._handed_out, elapsed), remaining))
+        batch, width = self.chooser.batch(size, self._pace.width)
+        seconds = time.monotonic() - began
+        self.seconds += seconds
+        self._pace.made(len(batch.inputs), sum(map(len, batch.inputs)), width, seconds)
+        self._handed_out += len(batch.inputs)
+        return self._without_costly(batch, elapsed)
 
-    def _without_repeats(self, batch: Batch) -> Batch:
-        current, previous = self._recent
-        fresh = []
-        for index, key in enumerate(map(hash, batch.inputs)):
-            if key not in current and key not in previous:
-                current.add(key)
-                fresh.append(index)
-        if len(current) > _RECENT:
-            self._recent = (set(), current)
-        return batch.only(fresh) if fresh else batch  # a tiny input space has nothing new left
+    def _without_costly(self, batch: Batch, elapsed: float) -> Batch:
+        if not (batch.steps and self.chooser.mutates and self.settings.uses("avoidance")):
+            return batch
+        allowed = self._avoidance.allowed(batch.inputs, elapsed, self._executions)
+        self._handed_out -= len(batch.inputs) - len(allowed)
+        return batch if len(allowed) == len(batch.inputs) else batch.only(allowed)
 
-    def learn(self, batch: Batch, report: Report) -> tuple[list[Input], list[tuple[int, Any]]]:
-        """The inputs that showed something new and did not fail, and each new feature after its index."""
-        if self._uses_literals:
-            self.dictionary.add(report.literals)
-        accepted = [value for value, verdict in zip(batch.inputs, report.verdicts, strict=False) if verdict == ACCEPTED]
-        for strategy in self.lanes.values() if accepted and batch.selected else ():
-            strategy.accepted(accepted)
-        kept, rewarded, gained = [], set(), []
-        for index, features, literals in report.novelties:
-            new = features - self.features
-            if not new or index >= len(report.verdicts):
+    def learn(self, batch: Batch, report: Report, elapsed: float) -> Lesson:
+        """The report may cover only the start of the batch. The rest is handed out again."""
+        done = len(report.verdicts)
+        self._executions += done * batch.counted
+        self._avoidance.passed(batch.inputs[: done - report.died])
+        if report.died:
+            self._avoidance.lost(batch.inputs[done - 1], report.failures[done - 1], report.lost_seconds)
+        else:
+            self._pace.ran(done, report.seconds)
+        lesson = self._take_novelties(batch, report)
+        self.chooser.ran(batch, report.verdicts, {index for index, _ in lesson.features})
+        if done < len(batch.inputs):
+            rest = batch.after(done)
+            self._queue.appendleft(self._without_costly(rest, elapsed) if report.died else rest)
+        if batch.steps:
+            return lesson
+        self.adopt(batch.inputs[: done - report.died])  # every given input is a parent, unless it kills its worker
+        return lesson._replace(
+            kept=[batch.inputs[at] for at, verdict in enumerate(report.verdicts) if verdict < FAILED]
+        )
+
+    def _take_novelties(self, batch: Batch, report: Report) -> Lesson:
+        uses_literals, lesson = self.settings.uses("literals"), Lesson([], [])
+        for code in report.new_code if uses_literals else ():
+            self.dictionary.add(code.literals)
+        for novel in report.novelties:
+            new = novel.features - self.features
+            if not new or not novel.passed or novel.index >= len(report.verdicts):
                 continue
             self.features |= new
-            gained += [(index, feature) for feature in new]
-            rewarded.add(index)
-            groups = [group for entry, each in literals.items() if entry in new for group in each]
-            nearby = self.dictionary.add_reached(groups) if self._uses_literals else []
-            if index not in report.failures and (self._uses_branches or any(type(each) is not int for each in new)):
-                value: Any = batch.inputs[index]
-                parent = batch.steps[index].parent if batch.steps and batch.steps[index].edits else None
+            lesson.features.extend((novel.index, feature) for feature in new)
+            groups = [group for entry, each in novel.literals.items() if entry in new for group in each]
+            nearby = self.dictionary.add_reached(groups) if uses_literals else []
+            # A comparison measures branches even for a strategy that may not use them.
+            is_useful = self.settings.uses("branches") or any(type(each) is not int for each in new)
+            value: Any = batch.inputs[novel.index]
+            if is_useful and novel.index not in report.failures and value not in lesson.kept[-1:]:
+                parent = batch.steps[novel.index].parent if batch.steps and batch.steps[novel.index].edits else None
                 focus = len(os.path.commonprefix([value, parent.value])) if parent else -1
                 self.corpus.add(value, nearby or (parent.literals if parent else ()), focus)
-                kept.append(value)
-        if batch.steps and self.mutates:
-            options = [list(EDITS).index(step.edits) for step in batch.steps[: len(report.verdicts)]]
-            self._edit_mix.record(options, [options[index] for index in rewarded])
-            self._lane_mix.record([batch.lane] * len(options), [batch.lane] * len(rewarded))
-        return list(dict.fromkeys(kept)), gained
+                lesson.kept.append(value)
+        return lesson

@@ -12,16 +12,17 @@ from artfuzz.campaign.loop import Campaign, new_seed, open_host
 from artfuzz.errors import UsageError
 from artfuzz.execution.host import Host
 from artfuzz.formats.seed_folders import read_seeds
-from artfuzz.search.search import Search, load_generator
+from artfuzz.search.choosing import load_generator
+from artfuzz.search.search import Search
 from artfuzz.seeding.harness import PLAIN_TEXT, layout_of
 from artfuzz.seeding.ordering import most_diverse
 from artfuzz.selection.rarity import Rarity
-from artfuzz.settings.given import Material, read_material
+from artfuzz.settings.given import Given, read_given
 from artfuzz.settings.settings import DEFAULT_SECONDS, Settings
 from artfuzz.spaces.kinds import short_name
 from artfuzz.spaces.text_space import TextSpace
 from artfuzz.tokens.text_tokens import chars
-from artfuzz.worker.protocol import FAILED, Input, as_bytes
+from artfuzz.worker.protocol import FAILED, Input, InputKind, as_bytes
 from artfuzz.worker.running import fdp
 
 MAX_ENTRIES = 500
@@ -60,12 +61,12 @@ def make_seeds(settings: Settings, count: int, encode: str, on_progress: Callabl
     def encoded(value: Input) -> bytes:
         return fdp.encode(str(value), layout) if encode == "fdp" and layout else as_bytes(value)
 
-    search, material, best, others = (_by_running if settings.target else _without_running)(
+    search, given, best, others = (_by_running if settings.target else _without_running)(
         settings, count, notices, on_progress
     )
     rng, strategy = random.Random(settings.seed), Rarity(chars)
     chosen: dict[bytes, None] = {}
-    for tier in ([seed for seed in material.seeds if seed in best], list(best), others):
+    for tier in ([seed for seed in given.seeds if seed in best], list(best), others):
         fresh = list({data: value for value in tier if (data := encoded(value)) not in chosen}.values())
         chosen.update(
             (encoded(fresh[index]), None) for index in most_diverse(fresh, count - len(chosen), strategy, rng, 10)
@@ -75,10 +76,10 @@ def make_seeds(settings: Settings, count: int, encode: str, on_progress: Callabl
             f"Only {len(chosen):,} distinct inputs that do not fail were found. "
             "Lower --count, or raise --max-len, --runs or --time."
         )
-    return Seeds(list(chosen), _entries(search, material), [*material.notices, *notices], number)
+    return Seeds(list(chosen), _entries(search, given), [*given.notices, *notices], number)
 
 
-_Made = tuple[Search, Material, dict[Input, None], list[Input]]  # with the inputs that come first, and the rest
+_Made = tuple[Search, Given, dict[Input, None], list[Input]]  # with the inputs that come first, and the rest
 
 
 def _by_running(settings: Settings, count: int, notices: list[str], on_progress: Callable[[int], None]) -> _Made:
@@ -99,43 +100,42 @@ def _by_running(settings: Settings, count: int, notices: list[str], on_progress:
                     elif (place := rng.randrange(len(passed) + (seen := seen + 1))) < len(passed):
                         passed[place] = value  # an even sample of the whole run
                 on_progress(campaign.executions)
-    if findings := campaign.recorder.ledger.findings:
+    if findings := campaign.catalogue.findings:
         notices.append(
             f"Left out inputs that fail, such as {findings[0].shown[:60]} ({findings[0].title}). "
             "`artfuzz run` shrinks them."
         )
     best = dict.fromkeys(parent.value for parent in campaign.search.corpus.parents if parent.value not in failed_seeds)
-    return campaign.search, campaign.material, best, passed
+    return campaign.search, campaign.given, best, passed
 
 
 def _without_running(settings: Settings, count: int, notices: list[str], on_progress: Callable[[int], None]) -> _Made:
     assert settings.seed is not None
     space = TextSpace(settings.input or _kind_without_target(settings))
-    material = read_material(settings, space)
-    search = Search(settings, space, settings.seed, settings.max_len or max([space.max_len, *map(len, material.seeds)]))
-    search.dictionary.add_given(material.entries)
+    given = read_given(settings, space)
+    search = Search(settings, space, settings.seed, given, [])
     words = Counter(
-        word for seed in material.seeds for word in re.findall(rb"[A-Za-z_]{2,30}|[!-/:-@\[-`{-~]{2,4}", as_bytes(seed))
+        word for seed in given.seeds for word in re.findall(rb"[A-Za-z_]{2,30}|[!-/:-@\[-`{-~]{2,4}", as_bytes(seed))
     )
     search.dictionary.add([[word for word, _ in words.most_common(MAX_ENTRIES)]])
-    for seed in material.seeds:
-        search.corpus.add(seed)
-    search.count(material.seeds)
-    made: dict[Input, None] = dict.fromkeys(material.seeds)
+    search.adopt(given.seeds)
+    if given.seeds:
+        search.chooser.selection.add(given.seeds)
+    made: dict[Input, None] = dict.fromkeys(given.seeds)
     barren = 0
     while len(made) < count and barren < _BARREN_BATCHES:
         before = len(made)
         made.update(
             dict.fromkeys(
-                search.next_batch(min(256, max(16, count - before)), settings.candidates or space.width)[0].inputs
+                search.chooser.batch(min(256, max(16, count - before)), settings.candidates or space.width)[0].inputs
             )
         )
         barren = 0 if len(made) > before else barren + 1
         on_progress(len(made))
-    return search, material, dict.fromkeys(material.seeds), list(made)
+    return search, given, dict.fromkeys(given.seeds), list(made)
 
 
-def _kind_without_target(settings: Settings) -> str:
+def _kind_without_target(settings: Settings) -> InputKind:
     """What the generator makes; otherwise text, unless a seed is not."""
     if settings.generator:
         with suppress(Exception):  # the search will say what is wrong with it
@@ -145,11 +145,11 @@ def _kind_without_target(settings: Settings) -> str:
     return "bytes" if notices else "str"
 
 
-def _entries(search: Search, material: Material) -> list[bytes]:
+def _entries(search: Search, given: Given) -> list[bytes]:
     """Words of code that ran come first, and those of small groups before those of large tables."""
     dictionary = search.dictionary
     groups = [*sorted(dictionary.reached, key=len), *sorted(dictionary.groups, key=len)]
     words = dict.fromkeys(
         word.encode("latin-1") if dictionary.binary else as_bytes(word) for group in groups for word in group
     )
-    return [*material.entries, *list(words)[:MAX_ENTRIES]]
+    return [*given.entries, *list(words)[:MAX_ENTRIES]]

@@ -16,7 +16,6 @@ _BITS = 20
 _ROWS = 1 << (32 - _BITS)  # so many rows share one sort of 32-bit cells
 _SATURATED = 63  # a gram seen this often is worth under 1/4000 of a new one, and counts as nothing
 _WORTH = 1 / np.square(1.0 + np.arange(_SATURATED + 1))
-_DOOM = np.log1p(np.arange(_SATURATED + 1))
 _MIX = np.uint32(0x9E3779B1)
 
 
@@ -40,17 +39,11 @@ class Rarity(Strategy):
             mixed *= _MIX
             if step >= self.q - 1:
                 slots = mixed >> (32 - _BITS)
-                rare = np.flatnonzero(self._matter(slots))  # sorting is the dearest part
+                rare = np.flatnonzero(self.table.take(slots) < _SATURATED)  # sorting is the dearest part
                 parts.append(rows.take(rare) | slots.take(rare))
         cells = np.sort(np.concatenate(parts))
         cells = cells[np.append(True, cells[1:] != cells[:-1])[: len(cells)]]
         return cells >> _BITS, cells & ((1 << _BITS) - 1)
-
-    def _matter(self, slots: Array) -> Array:
-        return self.table.take(slots) < _SATURATED
-
-    def _score(self, rows: Array, slots: Array, size: int) -> Array:
-        return np.bincount(rows, _WORTH.take(self.table.take(slots)), size)
 
     def add(self, inputs: Sequence[Any]) -> None:
         for start in range(0, len(inputs), _ROWS):
@@ -69,33 +62,10 @@ class Rarity(Strategy):
         for start in range(0, len(candidates), _ROWS):
             chunk = candidates[start : start + _ROWS]
             rows, slots = self._distinct(chunk)
-            parts.append(self._score(rows, slots, len(chunk)))
+            parts.append(np.bincount(rows, _WORTH.take(self.table.take(slots)), len(chunk)))
         return np.concatenate(parts)
 
     def choose(self, candidates: Sequence[Any], width: int) -> list[int]:
         chosen = best_of_each(self.scores(candidates), width)
         self.add([candidates[index] for index in chosen])
         return chosen
-
-
-class ViableRarity(Rarity):
-    """Rarity, divided by 1 + c for each gram that has run c times and never in an accepted input.
-
-    A strict parser rejects most novelty at once. This favours novelty that may get past its first checks.
-    """
-
-    def __init__(self, tokenize: Tokenizer, q: int = 2) -> None:
-        super().__init__(tokenize, q)
-        self._never_accepted = np.ones(1 << _BITS, bool)
-
-    def accepted(self, inputs: Sequence[Any]) -> None:
-        self._never_accepted[self._distinct(inputs[:_ROWS])[1]] = False
-
-    def _matter(self, slots: Array) -> Array:
-        matter: Array = super()._matter(slots) | self._never_accepted.take(slots)
-        return matter
-
-    def _score(self, rows: Array, slots: Array, size: int) -> Array:
-        doom = np.bincount(rows, _DOOM.take(self.table.take(slots) * self._never_accepted.take(slots)), size)
-        scores: Array = np.log(super()._score(rows, slots, size) + _WORTH[-1]) - doom
-        return scores

@@ -14,9 +14,6 @@ class Strategy:
     def add(self, inputs: Sequence[Any]) -> None:
         """Take note of inputs that ran without being chosen here, such as seeds."""
 
-    def accepted(self, inputs: Sequence[Any]) -> None:
-        """Take note of inputs that the target did not reject."""
-
     def scores(self, candidates: Sequence[Any]) -> Array:
         return np.zeros(len(candidates))
 

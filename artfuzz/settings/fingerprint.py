@@ -1,22 +1,29 @@
 """Whether stored work still belongs to today's code and settings."""
 
 from collections.abc import Iterable
-from dataclasses import replace
+from dataclasses import fields, replace
 from pathlib import Path
 from typing import Any
 
 from artfuzz.execution.host import Host
 from artfuzz.formats.files import read_bytes, sha1
-from artfuzz.settings.given import Material
+from artfuzz.settings.given import Given
 from artfuzz.settings.settings import Settings
 from artfuzz.worker.loading.specs import file_of
-from artfuzz.worker.protocol import as_bytes
+from artfuzz.worker.protocol import CODE_FIELDS, as_bytes
+
+# Stored trials and kills are filed under a hash of these, in this order. Other settings count only when they are set.
+_ALWAYS = """target oracle check allow ignore_rejected tolerance input exclude model python oracle_python timeout memory cwd
+    pythonpath fdp seeds examples dict generator surrogates strategy tokens q candidates without runs time first max_len
+    seed jobs cluster out""".split()  # noqa: SIM905
 
 
-def fingerprint(settings: Settings, host: Host, material: Material, more_files: Iterable[str], extra: Any) -> str:
+def fingerprint(settings: Settings, host: Host, given: Given, more_files: Iterable[str], extra: Any) -> str:
     """Where and how widely the work runs, and its seed, are no part of it."""
-    named = [file_of(code) for code in (settings.oracle, settings.check, settings.generator)] + [host.recipe.model]
+    named = [file_of(getattr(settings, name)) for name in (*CODE_FIELDS[1:], "generator")] + [host.recipe.model]
     files = {*host.description["files"], *more_files, *(str(Path(settings.cwd, file)) for file in named if file)}
     contents = sorted(sha1(read_bytes(Path(file))) for file in files if Path(file).is_file())
     essence = replace(settings, jobs=1, cluster=None, out=None, seed=None, cwd="", pythonpath="")
-    return sha1(as_bytes(repr((essence, contents, material.seeds, material.entries, extra))))[:12]
+    set_ = [each.name for each in fields(essence) if each.name not in _ALWAYS and getattr(essence, each.name)]
+    listed = ", ".join(f"{name}={getattr(essence, name)!r}" for name in (*_ALWAYS, *set_))
+    return sha1(as_bytes(f"(Settings({listed}), {contents!r}, {given.seeds!r}, {given.entries!r}, {extra!r})"))[:12]

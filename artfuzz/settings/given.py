@@ -11,13 +11,13 @@ from artfuzz.worker.protocol import Input, as_bytes
 
 
 @dataclass(frozen=True)
-class Material:
+class Given:
     seeds: list[Input] = field(default_factory=list)
     entries: list[bytes] = field(default_factory=list)
     notices: list[str] = field(default_factory=list)
 
 
-def read_material(settings: Settings, space: Space) -> Material:
+def read_given(settings: Settings, space: Space) -> Given:
     notices: list[str] = []
     seeds = []
     for seed in [*read_seeds(settings.seeds, space.kind == "bytes", notices), *settings.examples]:
@@ -31,4 +31,4 @@ def read_material(settings: Settings, space: Space) -> Material:
         notices.append(f"Seeds longer than --max-len were cut to {limit}.")
         seeds = [seed[:limit] for seed in seeds]
     entries = [entry for path in settings.dict for entry in read_dictionary(path)]
-    return Material(list(dict.fromkeys(seeds)), entries, notices)
+    return Given(list(dict.fromkeys(seeds)), entries, notices)

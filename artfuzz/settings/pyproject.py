@@ -9,7 +9,7 @@ from artfuzz.errors import UsageError
 from artfuzz.formats.files import read_bytes, read_text
 from artfuzz.settings.settings import Settings, checked, make_settings
 from artfuzz.worker.loading.specs import file_of
-from artfuzz.worker.protocol import Code
+from artfuzz.worker.protocol import CODE_FIELDS, Code
 
 
 def configured(target: Code, options: dict[str, Any], start: Path | None = None) -> Settings:
@@ -59,7 +59,7 @@ def _options(file: Path, heading: str, table: dict[str, Any]) -> dict[str, Any]:
         elif (
             name in ("out", "model")
             or (name.endswith("python") and os.sep in value)
-            or (name in ("target", "oracle", "check", "generator") and file_of(value))
+            or (name in (*CODE_FIELDS, "generator") and file_of(value))
         ):
             options[name] = _near(file, value)
     return options

@@ -7,17 +7,17 @@ import re
 from collections.abc import Callable
 from dataclasses import dataclass, field, fields
 from pathlib import Path
-from typing import Any
+from typing import Any, get_args
 
 from artfuzz.errors import UsageError
 from artfuzz.execution.host import python_path
 from artfuzz.findings.store import spec_of
 from artfuzz.selection.names import STRATEGIES, TOKENS
 from artfuzz.worker.loading.specs import is_graph
-from artfuzz.worker.protocol import Code, Recipe
+from artfuzz.worker.protocol import CODE_FIELDS, Code, InputKind, Recipe
 
 DEFAULT_SECONDS = 10.0
-INPUTS = ("str", "bytes", "args", "calls", "pages")
+INPUTS: tuple[str, ...] = get_args(InputKind)
 FEATURES = ("literals", "text-edits", "feedback", "branches", "mix", "adaptive-w", "avoidance")
 
 
@@ -72,6 +72,8 @@ def make_settings(target: Code, **options: Any) -> Settings:
     settings = Settings(**checked({"target": target, **options}))
     if settings.oracle is None and (settings.oracle_python or settings.ignore_rejected):
         raise UsageError("--oracle-python and --ignore-rejected need an --oracle.")
+    if settings.key and not (settings.oracle or settings.inverse or settings.idempotent):
+        raise UsageError("--key says what to compare, so it needs --oracle, --inverse or --idempotent.")
     return settings
 
 
@@ -167,8 +169,8 @@ def _path(value: Any) -> Path:
 _flag, _text = _typed("true or false", bool), _typed("text", str)
 _code = _typed("a callable, or a spec such as file.py:function", str, Callable)
 _READERS: dict[str, Callable[[Any], Any]] = {
-    **dict.fromkeys(("target", "oracle", "check", "generator"), _code),
-    **dict.fromkeys(("ignore_rejected", "surrogates", "first"), _flag),
+    **dict.fromkeys((*CODE_FIELDS, "generator"), _code),
+    **dict.fromkeys(("ignore_rejected", "surrogates", "first", "idempotent"), _flag),
     **dict.fromkeys(
         ("model", "python", "oracle_python"), lambda value: os.fspath(_typed("a path", str, os.PathLike)(value))
     ),

@@ -8,11 +8,11 @@ from artfuzz.generation.dictionary import Dictionary
 from artfuzz.generation.source import Source
 from artfuzz.shrinking.basic_passes import Pass
 from artfuzz.tokens.packed import Tokenizer
-from artfuzz.worker.protocol import Input
+from artfuzz.worker.protocol import Input, InputKind
 
 
 class Space(ABC):
-    kind: str
+    kind: InputKind
     width = 10  # the default W
     max_len = 4096
     mutates = True

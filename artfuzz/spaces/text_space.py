@@ -11,11 +11,11 @@ from artfuzz.shrinking.text_passes import text_passes
 from artfuzz.spaces.space import Space
 from artfuzz.tokens.packed import Tokenizer
 from artfuzz.tokens.text_tokens import chars
-from artfuzz.worker.protocol import Input
+from artfuzz.worker.protocol import Input, InputKind
 
 
 class TextSpace(Space):
-    def __init__(self, kind: str, knows_text: bool = True) -> None:
+    def __init__(self, kind: InputKind, knows_text: bool = True) -> None:
         self.kind = kind
         self.knows_text = knows_text
 

@@ -11,12 +11,16 @@ from typing import NamedTuple
 from artfuzz.errors import UsageError
 from artfuzz.execution.host import Host, python_path
 from artfuzz.findings.finding import Finding
-from artfuzz.findings.store import finding_folders, read_finding
+from artfuzz.findings.store import Store, finding_folders, locked, read_finding
 from artfuzz.spaces.kinds import space_for
 from artfuzz.spaces.space import Space
-from artfuzz.triage.experiments import run_fresh, shows
+from artfuzz.triage.agenda import complete
+from artfuzz.triage.refining import refine
+from artfuzz.triage.stored import load_inputs
 from artfuzz.worker.loading.specs import is_program
-from artfuzz.worker.protocol import Recipe, as_bytes
+from artfuzz.worker.protocol import CODE_FIELDS, Recipe
+
+_SHRINK_ROUNDS = 12  # each as long as a run would give it
 
 
 class Loaded(NamedTuple):
@@ -48,14 +52,13 @@ def load_findings(path: Path) -> Iterator[Loaded]:
         for folder in folders_at(path):
             finding, recipe, kind = read_finding(folder)
             if recipe not in hosts:
-                hosts[recipe] = stack.enter_context(Host(for_replay(recipe, folder)))
+                hosts[recipe] = stack.enter_context(Host(for_replay(recipe, folder), literals=True))
             space = space_for(hosts[recipe].description, recipe.target)
             try:
                 if space.kind != kind:
                     raise ValueError(f"it is {kind}, and the target now takes {space.kind}")
-                finding.value = space.load(
-                    as_bytes(finding.original_value if path.name == "original" else finding.value)
-                )
+                load_inputs(finding, space)
+                finding.value = finding.original_value if path.name == "original" else finding.value
             except ValueError as reason:
                 raise UsageError(f"Cannot use {folder / 'input'}: {reason}.") from None
             finding.shown = space.show(finding.value)
@@ -65,18 +68,23 @@ def load_findings(path: Path) -> Iterator[Loaded]:
 def for_replay(recipe: Recipe, folder: Path) -> Recipe:
     if any(
         re.search(r"<\w+>[\w.]*$", str(code)) and not is_program(code)
-        for code in (recipe.target, recipe.oracle, recipe.check)
+        for code in (getattr(recipe, name) for name in CODE_FIELDS)
     ):
         raise UsageError(f"{folder} came from a lambda or local function. Run the code that made it again.")
     # Today's PYTHONPATH comes first, so that a finding can be tried on a fixed package.
     return replace(recipe, pythonpath=os.pathsep.join(filter(None, (python_path(), recipe.pythonpath))))
 
 
-def retry(host: Host, finding: Finding) -> None:
-    """Bring the finding up to date with today's code, in which its lines may have moved."""
-    failure = run_fresh(host, finding.value).failures.get(0)
-    finding.fixed = failure is None
-    if failure:
-        if not shows(failure, finding):
-            finding.signature = failure["signatures"][0]
-        finding.failure = failure
+def finish_shrinking(loaded: Loaded) -> None:
+    finding, host, space = loaded
+    assert finding.folder is not None
+    store = Store(finding.folder.parent.parent, read_finding(finding.folder)[1], space.kind)
+
+    def save(finding: Finding) -> None:
+        finding.shown, finding.earlier_shown = space.show(finding.value), list(map(space.show, finding.earlier))
+        store.save(finding)
+
+    with locked(store.out):
+        for _ in range(_SHRINK_ROUNDS):
+            if not finding.shrunk:
+                complete(refine(host, space, finding, 0.0, save))

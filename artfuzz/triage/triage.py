@@ -1,123 +1,319 @@
-"""Turn failures into findings: counted, confirmed, shrunk and stored."""
+"""Turn failures into findings: confirm, shrink, group and store them, as queued work beside the search."""
 
-from collections.abc import Iterator
-from contextlib import suppress
+import time
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
 
-from artfuzz.campaign.events import Event, Found, Notice, Shrinking
-from artfuzz.errors import UsageError
 from artfuzz.execution.host import Host
-from artfuzz.findings.finding import LIMITS, Finding, Ledger
-from artfuzz.findings.store import Store, finding_folders, read_finding
-from artfuzz.spaces.space import Space
-from artfuzz.triage.experiments import Triage, run_fresh, shows
-from artfuzz.triage.replay import retry
-from artfuzz.worker.protocol import Failure, Input, Recipe, as_bytes
+from artfuzz.execution.watchdog import Limits
+from artfuzz.execution.worker import Report, Worker
+from artfuzz.findings.finding import LIMITS, Finding
+from artfuzz.triage.agenda import CONFIRM, EXAMINE, SHRINK, STALL, Agenda, Job
+from artfuzz.triage.catalogue import Catalogue
+from artfuzz.triage.events import Found, Notice
+from artfuzz.triage.examination import Examiner
+from artfuzz.triage.experiments import Sighting, Symptom, failure_alone, run_alone, shows, symptom_of
+from artfuzz.triage.history import History, enough_history
+from artfuzz.triage.refining import refine
+from artfuzz.triage.stalls import Stall
+from artfuzz.worker.protocol import Failure, Input
+
+EXAMINING_SHARE = 0.35  # of the time; under --runs, of the executions
+_FIRST_EXAMINATIONS = 4000  # executions, so that a short run looks too
+_HEAD_START = 0.3  # the search waits this long for a new finding, since most are shrunk by then
+_MAX_FINDINGS, _MAX_WAITING_STALLS = 300, 30
+_WRONG_RESULTS = ("mismatch", "property")
+_WATCHING_HARMS = "The target behaves differently while its branches are noted, so the search goes on without them."
 
 
-def _question(recipe: Recipe) -> str:
-    return f"{'an' if recipe.oracle else 'no'} oracle and {'a' if recipe.check else 'no'} check"
+class Triage:
+    """Unless it is `thorough`, failures are only told apart and counted. `in_order` makes its work repeatable."""
 
-
-class Recorder:
-    """Without `triage`, failures are only told apart and counted."""
-
-    def __init__(self, host: Host, space: Space, store: Store | None, triage: bool) -> None:
+    def __init__(self, host: Host, catalogue: Catalogue, seed: int, thorough: bool, in_order: bool) -> None:
         self.host = host
-        self.space = space
-        self.store = store
-        self.ledger = Ledger()
-        self.fixed: list[Finding] = []
-        self.unconfirmed = 0  # executions that passed a limit once but not twice
-        self.triage = Triage(host, space)
-        self._triages = triage
+        self.space = catalogue.space
+        self.catalogue = catalogue
+        self.thorough = thorough
+        self.usual_seconds = 0.0  # of an execution
+        self.slowest_passed = 0.0  # of the stalls that turned out to be no hang
+        self.cleared = 0  # executions that passed a limit once but not twice
+        self.undecided: list[Sighting] = []  # stalls that there was no time to wait out
+        self._agenda = Agenda(in_order)
+        self._examiner = Examiner(host, self.space, seed)
+        self._events: list[Found | Notice] = []
+        self._histories: dict[Worker, History] = {}
+        self._unconfirmed: list[Sighting] = []
+        self._stall: Stall | None = None
+        self._began = self._last_news = time.monotonic()
+        self._executions, self._has_turn = 0, False
+        self._remarked: set[str] = set()
 
-    def retry_stored(self) -> Iterator[Event]:
-        assert self.store is not None
-        self.ledger.taken_ids = {path.name for path in self.store.out.glob("findings/*")}
-        for folder in finding_folders(self.store.out):
-            try:
-                finding, recipe, kind = read_finding(folder)
-                if kind != self.space.kind:
-                    raise ValueError("it was found with another kind of input")
-                finding.value = self.space.load(as_bytes(finding.value))
-                finding.original_value = self.space.load(as_bytes(finding.original_value))
-                # A run that asks another question cannot tell that a finding is fixed, nor change how it replays.
-                if _question(recipe) != _question(self.host.recipe):
-                    if not shows(run_fresh(self.host, finding.value).failures.get(0), finding):
-                        raise ValueError(f"it was found with {_question(recipe)}")
-                    self.store.own_recipes[finding.id] = recipe
-            except (UsageError, ValueError) as reason:
-                yield Notice(f"Left {folder} alone: {reason}")
-                continue
-            was_fixed = finding.fixed
-            retry(self.host, finding)
-            if finding.fixed and finding.flaky and not was_fixed:
-                finding.fixed = False  # one pass proves nothing about an input that fails now and then
-                yield Notice(f"The flaky finding {folder} did not fail this time.")
-                self.ledger.alias(finding.failure, finding.signature, finding)
-                continue
-            self.store.save(finding)
-            if finding.fixed:
-                self.fixed.append(finding)
-            else:
-                finding.count = 0
-                self.ledger.enter(finding)
-            if not (was_fixed and finding.fixed):
-                yield Found(finding, old=True)
+    # What the loop calls.
 
-    def record(self, failure: Failure, value: Input, execution: int, seconds: float, usual: float) -> Iterator[Event]:
-        """`usual` is the time that an execution takes."""
-        for finding in self.ledger.record(failure, value, execution, seconds):
-            finding.shown = self.space.show(value)
-            if finding.kind in LIMITS:
-                yield from self._record_limit(finding, usual)
-            elif self._triages:
-                self.ledger.enter(finding)
-                self._save(finding)  # now, so that nothing is lost if shrinking is cut off
-                yield Shrinking(finding)
-                took = self.triage.confirm(finding)
-                if not finding.flaky:
-                    self.triage.shrink(finding, max(usual, took))
-                yield self._conclude(finding)
-            else:
-                self.ledger.enter(finding)
-                yield Found(finding)
+    def take(self, worker: Worker, inputs: Sequence[Input], report: Report, first: int, seconds: float) -> None:
+        """The failures of a batch, whose first input was execution number `first`."""
+        self._has_turn = False
+        history = self._histories.get(worker)
+        if history is None or history.pid != report.pid:
+            history = self._histories[worker] = History(report.pid)
+        self._take_remarks(inputs, report)
+        for index, failure in report.failures.items():
+            self.note(
+                inputs[index], failure, first + index, seconds, lambda at=index: [*history.inputs(), *inputs[:at]]
+            )  # type: ignore[misc]
+        if self.thorough:
+            history.add(inputs)
 
-    def _record_limit(self, finding: Finding, usual: float) -> Iterator[Event]:
-        first_seen, signature = finding.failure, finding.signature
-        try:
-            yield Shrinking(finding)
-            if not self.triage.confirm_limit(finding, usual, shrinks=self._triages):
-                self.unconfirmed += 1
+    def note(
+        self, value: Input, failure: Failure, execution: int, seconds: float, history: Callable[[], list[Input]] = list
+    ) -> None:
+        for signature in failure["signatures"]:
+            sighting, owners = Sighting(value, failure, signature, execution, seconds), self.catalogue.owners
+            symptom = sighting.symptom
+            self.catalogue.sightings[symptom] += 1
+            if symptom in owners and (owners[symptom] or failure["kind"] not in LIMITS):
+                if self.thorough and failure["kind"] in _WRONG_RESULTS:
+                    self._examiner.note(sighting)
+            elif failure["kind"] in LIMITS:
+                self._queue_stall(sighting)
+            elif not self.thorough:
+                self._tally(sighting)
+            elif len(owners) < 4 * _MAX_FINDINGS or failure["kind"] not in _WRONG_RESULTS:
+                owners[symptom] = None
+                sighting.history = history()
+                self._unconfirmed.append(sighting)
+                self._last_news = time.monotonic()
+                self._agenda.add(CONFIRM, self._confirm(sighting))
+
+    def limits_for(self, worker: Worker, is_given: bool, avoids: bool) -> Limits:
+        """The search need not wait out a stall: triage does that beside it, and gives the input its full time."""
+        limits = worker.limits(usual_seconds=self.usual_seconds)
+        if avoids:
+            limits = replace(limits, known_stalls=self.catalogue.known_stalls())
+        if self.thorough and not self._agenda.in_order and not is_given and self.usual_seconds:
+            patience = max(self.host.timeout / 10, 50 * self.usual_seconds, 2 * self.slowest_passed)
+            limits = replace(limits, seconds=min(patience, limits.seconds))
+        return limits
+
+    def allow_examining(self, executions: int) -> None:
+        """The search has got this far, and triage may have its share of that."""
+        self._executions, self._has_turn = executions, True
+
+    def advance(self) -> Iterator[Found | Notice]:
+        """Set the next jobs going, and tell what has come of the last."""
+        while True:
+            if self._examiner and not self._agenda.has(CONFIRM, SHRINK, EXAMINE) and self._may_examine():
+                self._agenda.add(EXAMINE, self._examine())
+            has_ended = self._agenda.advance()
+            while self._events:
+                yield self._events.pop(0)
+            if not has_ended:
                 return
-        except (KeyboardInterrupt, GeneratorExit):
-            finding.flaky = True
-            self.ledger.enter(finding)
-            self._save(finding)
-            raise
-        twin = self.ledger.lookup(finding.failure, finding.signature)
-        self.ledger.alias(first_seen, signature, twin or finding)
-        if twin:
-            twin.count += 1
-        else:
-            self.ledger.enter(finding)
-            yield self._conclude(finding)
 
-    def _conclude(self, finding: Finding) -> Found:
-        finding.shown = self.space.show(finding.value)
-        self._save(finding)
-        if self.store and self.space.kind in ("calls", "pages") and not finding.flaky:
-            from artfuzz.exporting.regression import write_regression_test
+    @property
+    def workers(self) -> list[Worker]:
+        return self._agenda.workers
 
-            assert finding.folder is not None
-            with suppress(UsageError):  # a local class cannot be imported by a script
-                write_regression_test(finding, self.host, self.space, finding.folder / "repro.py")
-        return Found(finding)
+    def take_report(self, worker: Worker, report: Report) -> None:
+        self._agenda.take_report(worker, report)
 
-    def _save(self, finding: Finding) -> None:
-        if self.store:
-            self.store.save(finding)
+    @property
+    def is_urgent(self) -> bool:
+        """Whether it has a failure to confirm or a finding to shrink."""
+        return self._agenda.has(CONFIRM, SHRINK, STALL)
 
-    def save_counts(self) -> None:
-        for finding in self.ledger.findings:
-            self._save(finding)
+    def wants_the_processor(self, seconds_left: float) -> bool:
+        """Whether the search should wait."""
+        now = time.monotonic()
+        if self._agenda.in_order:
+            return bool(self._agenda)
+        if (
+            self._stall
+            and self.host.has_answered
+            and self.host.timeout / 2 < seconds_left + 1
+            and seconds_left < 2.5 * self.host.timeout
+        ):
+            return True  # or the run would end before it can tell
+        spent = self._agenda.seconds[CONFIRM] + self._agenda.seconds[SHRINK]
+        is_fresh = now - self._last_news < _HEAD_START and self._agenda.has(CONFIRM, SHRINK)
+        return is_fresh and spent < _HEAD_START + (now - self._began) / 5
+
+    def close(self) -> None:
+        """What could not be confirmed in time is kept all the same, and says so."""
+        waited = max((worker.stalled_seconds for worker in self.workers), default=0.0)
+        self._agenda.close()
+        self._examiner.worker.stop()
+        for sighting in self._unconfirmed:
+            if self.catalogue.owners.get(sighting.symptom):
+                continue
+            if self._stall and self._stall.sighting is sighting and waited >= self.host.timeout:
+                words = f"was still running after {self.host.timeout:g} s"
+                failure = sighting.failure | {("oracle" if sighting.failure["side"] == "oracle" else "target"): words}  # type: ignore[misc]
+                sighting = replace(sighting, value=self._stall.trying, failure=failure)
+            elif sighting.failure["kind"] == "timeout":
+                self.undecided.append(sighting)
+                continue
+            self.catalogue.enter(replace(self.catalogue.draft(sighting), confirmed=False))
+        self._unconfirmed.clear()
+
+    def drop_unconfirmed(self) -> None:
+        self._unconfirmed.clear()
+
+    def adopt(self, finding: Finding) -> Found:
+        """A stored finding that still fails."""
+        self.catalogue.enter(finding, resumed=True)
+        self._agenda.add(STALL if finding.kind in LIMITS else SHRINK, self._shrink(finding, is_new=False))
+        return Found(finding, old=True, in_full=self.catalogue.announces(finding))
+
+    # The jobs.
+
+    def _take_remarks(self, inputs: Sequence[Input], report: Report) -> None:
+        for remark in report.remarks:
+            has_input = remark.index is not None and remark.index < len(inputs)
+            example = f" The input was {self.space.show(inputs[remark.index or 0])[:200]}" if has_input else ""
+            self._notify(remark.key, remark.text + example)
+
+    def _notify(self, key: str, text: str) -> None:
+        if key not in self._remarked:
+            self._remarked.add(key)
+            self._events.append(Notice(text))
+
+    def _tally(self, sighting: Sighting) -> None:
+        same = (each for each in self.catalogue.findings if shows(each.failure, (*sighting.symptom[:3], "")))
+        self.catalogue.owners[sighting.symptom] = next(
+            (each for each in same if each.signature == sighting.signature), None
+        )
+        if not self.catalogue.owners[sighting.symptom]:
+            self.catalogue.enter(finding := self.catalogue.draft(sighting))
+            self._events.append(Found(finding))
+
+    def _confirm(self, sighting: Sighting) -> Job[None]:
+        symptom, value = sighting.symptom, sighting.value
+        report = yield from run_alone(self.host, value)
+        self._take_remarks([value], report)
+        failure, earlier = report.failures.get(0), list[Input]()
+        if not shows(failure, symptom):
+            if (yield from self._is_our_doing(sighting)) or any(each.key == "unsteady" for each in report.remarks):
+                self._withdraw(sighting, report)
+                return
+            if failure and failure["kind"] == symptom[0] == "crash":  # its place may differ from run to run
+                sighting = replace(sighting, signature=failure["signatures"][0])
+            else:
+                self._note_other(sighting, report)
+                earlier, failure = (yield from enough_history(self.host, symptom, value, sighting.history)) or (
+                    [],
+                    None,
+                )
+        self._unconfirmed = [each for each in self._unconfirmed if each.symptom != symptom]
+        owner = self._owner_of_state_bug(sighting) if earlier or not failure else None
+        finding = owner or replace(self.catalogue.draft(sighting), earlier=earlier, flaky=failure is None)
+        self.catalogue.owners[symptom] = finding
+        if not owner:
+            finding.failure = failure or sighting.failure
+            self.catalogue.enter(finding)
+            job = self._shrink(finding, is_new=True, usual_seconds=report.seconds)
+            (yield from job) if self._agenda.in_order else self._agenda.add(SHRINK, job)
+
+    def _is_our_doing(self, sighting: Sighting) -> Job[bool]:
+        """Whether the input fails only in a worker that watches the target."""
+        if not self.host.can_be_watched:
+            return not (yield from enough_history(self.host, sighting.symptom, sighting.value, sighting.history))
+        for watch, fails in (("news", True), ("off", False)) * 3:  # often enough to rule out chance
+            if shows((yield from failure_alone(self.host, sighting.value, watch=watch)), sighting.symptom) != fails:  # type: ignore[arg-type]
+                return False
+        self.host.can_be_watched = False
+        self._notify("watching", _WATCHING_HARMS)
+        return True
+
+    def _withdraw(self, sighting: Sighting, report: Report) -> None:
+        self._unconfirmed = [each for each in self._unconfirmed if each is not sighting]
+        self.catalogue.owners.pop(sighting.symptom, None)
+        self.catalogue.sightings.pop(sighting.symptom, None)
+        self._note_other(sighting, report)
+
+    def _note_other(self, sighting: Sighting, report: Report) -> None:
+        """By itself, the input may fail in another way."""
+        if failure := report.failures.get(0):
+            self.note(sighting.value, failure, sighting.execution, sighting.seconds)
+
+    def _owner_of_state_bug(self, sighting: Sighting) -> Finding | None:
+        """State that lingers, or chance, spoils results in every way there is. That is one finding, not one for each."""
+        alike = (each for each in self.catalogue.findings if each.kind == sighting.failure["kind"] in _WRONG_RESULTS)
+        return next((each for each in alike if each.earlier or each.flaky), None)
+
+    def _shrink(self, finding: Finding, is_new: bool, usual_seconds: float = 0.0) -> Job[None]:
+        if not finding.shrunk and not finding.flaky:
+            usual = max(self.usual_seconds, usual_seconds)
+            yield from refine(self.host, self.space, finding, usual, self.catalogue.save)
+        if finding.kind in _WRONG_RESULTS and not finding.earlier and not finding.flaky:
+            example = yield from self._examiner.trace(finding.value, symptom_of(finding.failure, finding.signature))
+            if example and is_new and finding.value != finding.original_value:
+                # It may have slid from a rarer cause to this one.
+                facts = (finding.first_execution, finding.first_seconds)
+                self._examiner.note(Sighting(finding.original_value, finding.failure, finding.signature, *facts))
+            if example and not self.catalogue.place(finding, example):
+                return
+        if is_new:
+            self._announce(finding)
+
+    def _announce(self, finding: Finding) -> None:
+        self.catalogue.save(finding)
+        self._events.append(Found(finding, in_full=self.catalogue.announces(finding)))
+
+    def _may_examine(self) -> bool:
+        if len(self.catalogue.findings) >= _MAX_FINDINGS:
+            return False
+        if self._agenda.in_order:
+            return (
+                self._has_turn
+                and self._agenda.executions[EXAMINE] < _FIRST_EXAMINATIONS + EXAMINING_SHARE * self._executions
+            )
+        return self._agenda.seconds[EXAMINE] < EXAMINING_SHARE * (time.monotonic() - self._began)
+
+    def _examine(self) -> Job[None]:
+        found = yield from self._examiner.next_example(self.catalogue.all_examples(), self.usual_seconds)
+        if found:
+            sighting, example = found
+            failure = yield from failure_alone(self.host, example.value)
+            if failure and shows(failure, example.symptom):
+                finding = replace(self.catalogue.draft(sighting), value=example.value, failure=failure, shrunk=True)
+                if self.catalogue.place(finding, example):
+                    self._announce(finding)
+
+    def _queue_stall(self, sighting: Sighting) -> None:
+        if sum(each.symptom == sighting.symptom for each in self._unconfirmed) < _MAX_WAITING_STALLS:
+            self._unconfirmed.append(sighting)
+            self._agenda.add(STALL, self._decide_stall(sighting))
+
+    def _decide_stall(self, sighting: Sighting) -> Job[None]:
+        symptom: Symptom = sighting.symptom
+        if self._owner_of_stall(sighting.failure, symptom):
+            self._unconfirmed = [each for each in self._unconfirmed if each is not sighting]
+            return
+        self._stall = stall = Stall(self.host, self.space, sighting, self.usual_seconds)
+        report = yield from stall.confirm(shrinks=self.thorough)
+        self._stall, self._unconfirmed = None, [each for each in self._unconfirmed if each is not sighting]
+        if report:
+            self.catalogue.sightings[symptom] -= 1
+            self.slowest_passed = max(self.slowest_passed, report.slowest * (not self.host.warm_up_seconds))
+            was_cut_short = sighting.failure["kind"] == "timeout" and report.slowest > 0.05
+            self.cleared += not (was_cut_short or report.failures)
+            self._note_other(sighting, report)
+        elif not self._owner_of_stall(stall.reduced.failure, symptom):
+            failure = stall.reduced.failure
+            finding = self.catalogue.draft(replace(sighting, failure=failure, signature=failure["signatures"][0]))
+            finding.value, finding.shrunk = stall.reduced.value, stall.reduced.is_complete
+            self.catalogue.enter(finding)
+            self.catalogue.owners[symptom] = finding
+            if self.thorough and not finding.shrunk:
+                yield from stall.shrink()
+                finding.value, finding.failure = stall.reduced.value, stall.reduced.failure
+                finding.shrunk = stall.reduced.is_complete
+            self._announce(finding)
+
+    def _owner_of_stall(self, failure: Failure, symptom: Symptom) -> Finding | None:
+        owners = self.catalogue.owners
+        owner = owners.get(symptom) or owners.get(symptom_of(failure, failure["signatures"][0]))
+        if owner:
+            owners[symptom] = owner
+        return owner

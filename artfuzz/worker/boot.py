@@ -10,6 +10,6 @@ if __name__ == "__main__":
     package.__path__ = [str(Path(__file__).resolve().parent)]
     sys.path[:] = [entry for entry in sys.path if entry not in package.__path__]
     sys.modules[package.__name__] = package
-    role, descriptor = sys.argv[1:]
+    role, *descriptors = sys.argv[1:]
     del sys.argv[1:]
-    import_module(f"_artfuzz_worker.{role}").main(int(descriptor))
+    import_module(f"_artfuzz_worker.{role}").main(*map(int, descriptors))

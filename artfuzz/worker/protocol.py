@@ -1,30 +1,36 @@
-"""What the engine and a worker agree on: messages, the shared board and the recipe of a run."""
+"""What the engine and the processes that run the target agree on: every request, every reply, and their parts."""
 
 from __future__ import annotations
 
-import mmap
 import os
-import pickle
 import signal
-import socket
-from dataclasses import dataclass
-from typing import Any, Callable, TypedDict, Union  # noqa: UP035
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import Any, Callable, Literal, NamedTuple, TypedDict, Union  # noqa: UP035
 
 Input = Union[str, bytes]  # arguments and call sequences travel as JSON text
 Code = Union[str, Callable[..., Any]]  # a spec, or a callable that a forked host inherits
 Signature = tuple[str, str]  # the family of a failure, and the detail that tells its members apart
 Frame = tuple[str, int, str]  # file, line, function
+Literals = list[list[Any]]  # in groups: one for each function, table or pattern
+
+FailureKind = Literal["exception", "mismatch", "property", "timeout", "memory", "crash"]
+InputKind = Literal["str", "bytes", "args", "calls", "pages"]
+SideName = Literal["target", "oracle", "check"]
+# What a worker notes of the code that runs: nothing, what no passing input has run before, or all of it.
+Watch = Literal["off", "news", "traces"]
 
 BOOT = os.path.join(os.path.dirname(os.path.abspath(__file__)), "boot.py")
-MAX_BATCH = 4096
 PROGRAM_PREFIX = "exec:"
 LOADING = "ARTFUZZ_LOADING"  # set in the environment while a worker imports the target
 SAMPLE_STACK, DUMP_STACK = signal.SIGUSR1, signal.SIGUSR2
 
-# Verdicts on the board. FAILED + n stands for the nth distinct failure that this worker announced.
+# The verdict on an input. FAILED + n stands for the nth distinct failure that its worker announced.
 ACCEPTED, REJECTED, FAILED = 0, 1, 2
-SIDES = ("target", "oracle", "check")
-TARGET, ORACLE, CHECK = range(3)
+
+
+def as_bytes(value: Input) -> bytes:
+    return value if isinstance(value, bytes) else value.encode("utf-8", "surrogatepass")
 
 
 class LoadError(Exception):
@@ -41,7 +47,7 @@ class Recipe:
     allow: tuple[str, ...] = ()
     ignore_rejected: bool = False
     tolerance: float = 0.0
-    input: str | None = None
+    input: InputKind | None = None
     exclude: tuple[str, ...] = ()
     model: str | None = None
     python: str | None = None
@@ -51,11 +57,24 @@ class Recipe:
     cwd: str = "."
     pythonpath: str = ""
     fdp: Any = None  # the layout in which a harness is handed text
+    oracle_path: tuple[str, ...] = ()  # folders whose modules the oracle takes before any others
+    inverse: Code | None = None
+    idempotent: bool = False
+    key: Code | None = None
 
 
-class Failure(TypedDict):
-    kind: str
-    side: str  # whose fault it is: one of SIDES
+CODE_FIELDS = ("target", "oracle", "check", "inverse", "key")  # those of a recipe that name code
+
+
+class _Particulars(TypedDict, total=False):
+    reason: str  # why one side rejected the input, less the words that quote it
+    allow: str  # for an exception that looks like a deliberate rejection, the name that --allow would take
+    steps: list[tuple[str, str]]  # for a broken property, each step's label and value
+
+
+class Failure(_Particulars):
+    kind: FailureKind
+    side: SideName  # whose fault it is
     signatures: list[Signature]
     differences: list[str]  # for a mismatch, where the results differ: one for each signature
     target: str  # the outcomes, in words
@@ -63,57 +82,192 @@ class Failure(TypedDict):
     frames: list[Frame]
 
 
+class Function(NamedTuple):
+    """A function of the target's code. `lines` maps the feature that stands for each line to its number."""
+
+    file: str
+    name: str
+    first_line: int
+    lines: dict[int, int]
+
+
 class Description(TypedDict):
     """What loading found out about the target."""
 
-    input: str  # str, bytes, args, calls or pages
+    input: InputKind
     shape: Any  # the parameters, methods or navigation graph
     browser: bool
     hooks: list[str]  # those of a class's set-up and tear-down methods that it has
     notices: list[str]
-    literals: list[list[Any]]
+    literals: Literals
     file: str | None  # where the target is defined
     stdlib: list[str]  # the standard library's modules that are loaded
     files: list[str]  # all the code in scope
+    functions: list[Function]
+    varied: list[str]  # the parameters that get generated values
+    fixed: list[str]  # and those that do not
 
 
-def as_bytes(value: Input) -> bytes:
-    return value if isinstance(value, bytes) else value.encode("utf-8", "surrogatepass")
+# Between the engine and a host.
 
 
-class Channel:
-    """Whole messages over a socket of our own, never the target's stdin or stdout."""
-
-    def __init__(self, endpoint: socket.socket) -> None:
-        self.socket = endpoint
-
-    def send(self, *message: Any) -> None:
-        payload = pickle.dumps(message, 4)
-        self.socket.sendall(len(payload).to_bytes(8, "little") + payload)
-
-    def receive(self) -> Any:
-        return pickle.loads(self._read(int.from_bytes(self._read(8), "little")))
-
-    def _read(self, size: int) -> bytearray:
-        data = bytearray()
-        while len(data) < size:
-            try:
-                chunk = self.socket.recv(min(size - len(data), 1 << 20))
-            except ConnectionError:
-                raise EOFError from None
-            if not chunk:
-                raise EOFError
-            data += chunk
-        return data
+@dataclass(frozen=True)
+class LoadOptions:
+    coverage: Literal["none", "feedback", "exact"] = "none"
+    literals: bool = False
+    sources: dict[tuple[str, str], str] | None = None  # these replace files on import
+    preload: bool = True  # if not, each worker imports the target for itself
+    imports: Sequence[str] = ()  # modules to have ready for such workers
+    graph: Any = None
 
 
-class Board:
-    """Shared memory that outlives a worker: which input it is on, and its verdicts so far."""
+@dataclass(frozen=True)
+class Load:
+    recipe: Recipe
+    options: LoadOptions
+    folder: str  # for temporary files; it goes when the host ends
 
-    INDEX, SIDE, PROGRAM = range(3)
-    SIZE = 4 * (3 + MAX_BATCH)
 
-    def __init__(self, descriptor: int) -> None:
-        cells = memoryview(mmap.mmap(descriptor, self.SIZE)).cast("i")
-        self.state = cells[:3]
-        self.verdicts = cells[3:]
+@dataclass(frozen=True)
+class Loaded:
+    description: Description | None  # None if workers load the target
+    pid: int
+    forks_safely: bool
+
+
+class MutantChoice(NamedTuple):
+    site: int
+    choice: int
+    memory: int | None  # the bytes that it may take
+    load_seconds: float
+
+
+@dataclass(frozen=True)
+class Fork:
+    """Followed by three descriptors: the worker's socket, its shared memory and its log."""
+
+    watch: Watch = "off"
+    feedback: bool = False  # whether to report new kinds of outcome, and the literals of code that loads late
+    known: frozenset[int] = frozenset()  # features that are no news
+    mutant: MutantChoice | None = None
+
+
+@dataclass(frozen=True)
+class Forked:
+    pid: int
+
+
+@dataclass(frozen=True)
+class Reap:
+    pid: int
+
+
+@dataclass(frozen=True)
+class Reaped:
+    status: int  # negative for a signal
+
+
+@dataclass(frozen=True)
+class Refused:
+    """The answer to any request that met a `LoadError`."""
+
+    message: str
+
+
+# From the engine to a worker.
+
+
+@dataclass(frozen=True)
+class RunBatch:
+    """Judge the inputs. Stop once `seconds` have passed, or at a failure that is new to the worker."""
+
+    inputs: Sequence[Input]
+    seconds: float = float("inf")
+
+
+@dataclass(frozen=True)
+class RunAll:
+    """Judge every input. The answer is the trace of each."""
+
+    inputs: Sequence[Input]
+
+
+@dataclass(frozen=True)
+class FindFailing:
+    """Stop at the first input that fails like this and takes no branch outside `within`. The answer is its trace."""
+
+    inputs: Sequence[Input]
+    signature: Signature
+    reason: str = ""
+    within: frozenset[int] | None = None
+    seconds: float = 0.1
+
+
+@dataclass(frozen=True)
+class GetOutcomes:
+    """The answer is what the target and the oracle make of the first input."""
+
+    inputs: Sequence[Input]
+
+
+@dataclass(frozen=True)
+class Observe:
+    """Run the original of some mutants, noting which of them each input reaches."""
+
+    inputs: Sequence[Input]
+
+
+@dataclass(frozen=True)
+class Compare:
+    """Run a mutant against the original's outcomes; with `stop`, up to the first that differs."""
+
+    inputs: Sequence[Input]
+    expected: list[Any]
+    limits: list[float]  # of processor time
+    stop: bool
+
+
+Request = Union[RunBatch, RunAll, FindFailing, GetOutcomes, Observe, Compare]
+
+
+# From a worker to the engine.
+
+
+@dataclass(frozen=True)
+class Novel:
+    """An input showed something new: branches, lines, edges of a graph, or a kind of outcome."""
+
+    index: int
+    features: set[Any]
+    literals: dict[int, Literals] = field(default_factory=dict)  # of each function that it was the first to enter
+    passed: bool = True
+
+
+@dataclass(frozen=True)
+class NewCode:
+    """A call imported more of the target."""
+
+    literals: Literals
+    functions: list[Function]
+
+
+@dataclass(frozen=True)
+class Failed:
+    number: int
+    failure: Failure
+
+
+@dataclass(frozen=True)
+class Remark:
+    """Something for the user to know. It is shown once for each key, with the input at `index` if there is one."""
+
+    key: str
+    text: str
+    index: int | None = None
+
+
+@dataclass(frozen=True)
+class Done:
+    count: int  # of inputs that were run
+    answer: Any = None
+    peak_memory: int = 0

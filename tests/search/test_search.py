@@ -4,7 +4,6 @@ from support import TARGETS
 import artfuzz
 from artfuzz.campaign import loop
 from artfuzz.search.avoidance import Avoidance
-from artfuzz.search.mix import Mix
 from artfuzz.search.pace import Pace
 from artfuzz.settings.settings import make_settings
 from artfuzz.spaces.text_space import TextSpace
@@ -64,22 +63,17 @@ def test_a_known_crash_is_avoided(project):
 def test_avoidance_lifts_when_the_loss_is_small_again():
     avoidance = Avoidance(timed=True)
     avoidance.passed(["ab", "ba"])
-    avoidance.lost("ab!", 1.0, is_known=True)
+    for _ in range(2):
+        avoidance.lost("ab!", {"signatures": [("stuck", "")]}, 1.0)
     assert list(avoidance.allowed(["a!", "ab"], 2, 0)) == [1] and list(avoidance.allowed(["a!", "ab"], 60, 0)) == [0, 1]
 
 
 @pytest.mark.parametrize(("options", "cost", "width"), [({}, 1e-6, 1), ({}, 1e-2, 10), ({"runs": 9}, 1e-6, 10)])
 def test_w_adapts_only_under_a_time_budget(options, cost, width):
-    pace = Pace(make_settings("t:f", **options), TextSpace("str"), "rarity")
+    pace = Pace(make_settings("t:f", **options), TextSpace("str"), "entropy")
     pace.made(100, 1000, 10, 0.0025)
     pace.ran(100, 100 * cost)
     assert pace.width == width
-
-
-def test_the_mix_shifts_toward_what_pays():
-    mix = Mix([1, 1], adapts=True)
-    mix.record([0, 1] * 500, [1] * 40)
-    assert 0.15 < mix.shares()[0] < 0.3
 
 
 def test_the_api_takes_closures_and_classes_of_exception(tmp_path):

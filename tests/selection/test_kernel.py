@@ -9,7 +9,6 @@ from artfuzz import Selector, UsageError
 from artfuzz.selection import counts
 from artfuzz.selection.entropy import Entropy, Gini
 from artfuzz.selection.names import STRATEGIES
-from artfuzz.selection.rarity import ViableRarity
 from artfuzz.tokens.text_tokens import Words, chars
 
 
@@ -90,13 +89,6 @@ def test_rarity_counts_each_gram_once_for_an_input():
     assert selector.scores(["a" * 4]) == selector.scores(["a" * 40]) == [4 + 5]  # ^^ ^a aa a^, and five of three
     selector.add("a" * 40)
     assert selector.scores(["a" * 4]) == [9 / 4]
-
-
-def test_viable_rarity_shuns_grams_that_were_only_ever_rejected():
-    strategy = ViableRarity(chars)
-    strategy.add(["1+2", *["1$2"] * 9])
-    strategy.accepted(["1+2"])
-    assert strategy.choose(["1$2+345", "1+2+3"], 2) == [1]
 
 
 def test_any_candidates_with_a_tokenizer():

@@ -1,23 +1,30 @@
-"""Notice when an input reaches a branch that no passing input has reached."""
+"""Note the branches and lines that each input runs.
+
+A host prepares the code once, and each worker that wants to know switches the notes on for itself. So a
+worker that confirms a finding runs the code exactly as its author wrote it.
+"""
 
 from __future__ import annotations
 
 import os
 import sys
 import zlib
+from collections.abc import Iterator, Set
 from types import CodeType, FunctionType
-from typing import Any
+from typing import Any, NamedTuple
 
+from ..protocol import Function, Literals
 from . import literals
+from .features import LINE, is_entry, is_line
 
-# A feature is code << 40 | source << 20 | destination; these sources mark what is no branch.
-ENTRY, LINE = 0xFFFFE, 0xFFFFF
-ONE_SIDED_HITS = 100  # then a branch is left to the line events, which cost nothing until they fire
-_TOOL = 4
+_FIRST_SWEEP = 300  # executions; each later sweep waits as long again as the run has taken
 
 
-def is_branch(feature: int) -> bool:
-    return (feature >> 20) & 0xFFFFF < ENTRY
+class Watched(NamedTuple):
+    code: CodeType
+    namespace: dict[str, Any]
+    base: int  # of its branches' features
+    file: int  # of its lines'
 
 
 class _Hits(set[int]):
@@ -26,77 +33,98 @@ class _Hits(set[int]):
 
 class Coverage:
     def __init__(self, exact: bool) -> None:
-        self.hits = _Hits()
-        self.seen: set[int] = set()
-        self._patience = sys.maxsize if exact else ONE_SIDED_HITS
-        self._functions: dict[int, tuple[CodeType, dict[str, Any]]] = {}
-        self._bases: dict[int, int] = {}
-        self._branches: dict[int, list[int]] = {}
-        self._monitoring: Any = getattr(sys, "monitoring", None)
-        if self._monitoring:
-            self._monitoring.free_tool_id(_TOOL)
-            self._monitoring.use_tool_id(_TOOL, "artfuzz")
-            events = self._monitoring.events
-            self._monitoring.register_callback(_TOOL, events.PY_START, self._on_start)
-            self._monitoring.register_callback(_TOOL, events.LINE, self._on_line)
-            self._monitoring.register_callback(_TOOL, events.BRANCH, self._on_branch)
-            self._events = events.PY_START | events.LINE | events.BRANCH
+        self.hits = _Hits()  # of the current input
+        self.seen: set[int] = set()  # by inputs that passed; these need not be noted again
+        self._watched: dict[int, Watched] = {}  # by the id of the code
+        self._by_base: dict[int, Watched] = {}
+        self._recorder = _recorder(self, exact)
+        self._is_on = False
+        self._functions: list[tuple[FunctionType, CodeType]] = []
+        self._executions, self._next_sweep = 0, _FIRST_SWEEP
+        self._unswept: set[int] = set()
 
-    def watch(self, functions: list[FunctionType]) -> None:
-        probed: dict[int, CodeType] = {}
-        for function in functions:
-            code = function.__code__
-            if id(code) not in probed:
-                probed[id(code)] = self._watch(code, function.__globals__)
-            function.__code__ = probed[id(code)]
+    def prepare(self, functions: list[FunctionType]) -> list[Function]:
+        """Take in more code, and describe it."""
+        pairs = [(function, function.__code__) for function in functions]
+        described = []
+        for function, code in pairs:
+            if id(code) not in self._watched:
+                lines = {}
+                for each in self._register(code, function.__globals__):
+                    lines.update({each.file | LINE | line: line for line in _body_lines(each.code)})
+                name = getattr(code, "co_qualname", function.__qualname__)
+                described.append(Function(code.co_filename, name[:200], code.co_firstlineno, lines))
+        self._functions += pairs
+        if self._recorder:
+            self._recorder.prepare(pairs)
+            if self._is_on:
+                self._recorder.switch_on(pairs)
+        return described if self._recorder else []
 
-    def _watch(self, code: CodeType, namespace: dict[str, Any]) -> CodeType:
-        name = f"{namespace.get('__name__')} {os.path.basename(code.co_filename)} {code.co_name} {code.co_firstlineno}"
-        number = zlib.crc32(name.encode("utf-8", "replace") + code.co_code)
-        self._functions.setdefault(number, (code, namespace))
-        constants = [self._watch(each, namespace) if isinstance(each, CodeType) else each for each in code.co_consts]
-        if self._monitoring:
-            self._bases[id(code)] = number << 40
-            self._monitoring.set_local_events(_TOOL, code, self._events)
-        elif sys.version_info[:2] == (3, 11):
-            from .probes import insert_probes
+    def _register(self, code: CodeType, namespace: dict[str, Any]) -> Iterator[Watched]:
+        module = f"{namespace.get('__name__')} {os.path.basename(code.co_filename)}".encode("utf-8", "replace")
+        name = f" {code.co_name} {code.co_firstlineno}".encode("utf-8", "replace")
+        watched = Watched(code, namespace, zlib.crc32(module + name + code.co_code) << 40, zlib.crc32(module) << 40)
+        self._watched[id(code)] = self._by_base[watched.base] = watched
+        yield watched
+        for constant in code.co_consts:
+            if isinstance(constant, CodeType):
+                yield from self._register(constant, namespace)
 
-            return insert_probes(code, constants, self.hits, number << 40, ENTRY << 20)
-        return code
+    def watched(self, code: CodeType) -> Watched | None:
+        return self._watched.get(id(code))
+
+    def switch_on(self, known: Set[int] = frozenset()) -> None:
+        self.seen |= known
+        self._unswept |= known
+        self._is_on = True
+        if self._recorder:
+            self._recorder.switch_on(self._functions)
+
+    def take_trace(self) -> frozenset[int]:
+        """All that the last input ran, provided that `take_new` is never used."""
+        trace = frozenset(self.hits)
+        self.hits.clear()
+        return trace
 
     def take_new(self, passed: bool) -> set[int]:
         """What a failing input reached stays new, so that a passing one is still kept for it."""
         new = self.hits - self.seen
-        if passed:
+        self.hits.clear()
+        if passed and new:
             self.seen |= new
-        else:
-            self.hits -= new
+            self._unswept |= new
+        self._executions += 1
+        if self._executions == self._next_sweep:
+            self._next_sweep += min(self._executions, 20_000)
+            self._sweep()
         return new
 
-    def literals_near(self, features: set[int]) -> dict[int, list[list[Any]]]:
-        entered = sorted(feature for feature in features if (feature >> 20) & 0xFFFFF == ENTRY)
-        return {feature: literals.of_function(*self._functions[feature >> 40]) for feature in entered}
+    def _sweep(self) -> None:
+        """Stop noting what has been seen, so that known code runs at its own speed."""
+        bases = {feature >> 40 << 40 for feature in self._unswept if not is_line(feature)}
+        self._unswept.clear()
+        if self._recorder:
+            self._recorder.retire(bases, self._functions)
 
-    def _note(self, code: CodeType, position: int) -> Any:
-        base = self._bases.get(id(code))
-        if base is None or base | position in self.seen:
-            return self._monitoring.DISABLE
-        self.hits.add(base | position)
-        return None
+    def literals_near(self, features: set[int]) -> dict[int, Literals]:
+        entered = ((feature, self._by_base.get(feature >> 40 << 40)) for feature in sorted(filter(is_entry, features)))
+        return {feature: literals.of_function(each.code, each.namespace) for feature, each in entered if each}
 
-    def _on_start(self, code: CodeType, offset: int) -> Any:
-        return self._note(code, ENTRY << 20)
 
-    def _on_line(self, code: CodeType, line: int) -> Any:
-        return self._note(code, LINE << 20 | line)
+def _body_lines(code: CodeType) -> set[int]:
+    """A function's first line counts only if it is the only one: otherwise it is run by the `def`, not by a call."""
+    lines = {line for _, _, line in code.co_lines() if line} if hasattr(code, "co_lines") else set()
+    return lines - {code.co_firstlineno} or lines
 
-    def _on_branch(self, code: CodeType, source: int, destination: int) -> Any:
-        # Disabling silences both directions at once.
-        site = self._bases.get(id(code), 0) | source << 20
-        feature = site | destination
-        if feature not in self.seen:
-            self.hits.add(feature)
-            return None
-        record = self._branches.setdefault(site, [destination, 0])
-        record[1] += 1
-        return self._monitoring.DISABLE if record[0] != destination or record[1] > self._patience else None
+
+def _recorder(coverage: Coverage, exact: bool) -> Any:
+    if sys.version_info[:2] == (3, 11):
+        from .probes import ProbeRecorder
+
+        return ProbeRecorder(coverage.hits, coverage.seen, coverage.watched)
+    if hasattr(sys, "monitoring"):
+        from .monitoring import EventRecorder
+
+        return EventRecorder(coverage.hits, coverage.seen, coverage.watched, exact)
+    return None

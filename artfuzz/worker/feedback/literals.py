@@ -5,6 +5,7 @@ A literal is a str, bytes, int or float, or ("regex", pattern, flags).
 
 from __future__ import annotations
 
+import opcode
 import re
 from itertools import islice
 from types import CodeType, FunctionType, ModuleType
@@ -13,6 +14,7 @@ from typing import Any
 MAX_WORD = 40
 MAX_GROUP = 3000
 MAX_GROUPS = 3000
+_SMALL_INT = opcode.opmap.get("LOAD_SMALL_INT")
 _PROSE = re.compile(r"[A-Za-z]{2,}[,:.]? [A-Za-z%{']+[,:.]? |[A-Za-z]{4} [a-z]{3}")
 _REGEX = re.compile(r"\\[dswbDSW]|\[\^?.+\][*+?{]|\(\?|\.[*+]|^\^.|\(.*\|.*\)")
 
@@ -54,6 +56,8 @@ def of_binary(path: str) -> list[list[Any]]:
 
 def _constants(code: CodeType, docstring: str | None) -> list[Any]:
     found: list[Any] = []
+    if _SMALL_INT:  # from Python 3.14, 0 to 255 are operands rather than constants
+        found += [operand for op, operand in zip(code.co_code[::2], code.co_code[1::2]) if op == _SMALL_INT]
     for constant in code.co_consts:
         if isinstance(constant, CodeType):
             found += _constants(constant, None)

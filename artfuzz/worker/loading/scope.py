@@ -16,7 +16,8 @@ _PLUMBING = frozenset(
     ctypes dataclasses encodings enum functools genericpath gettext hashlib importlib inspect io locale logging
     multiprocessing numpy operator optparse os pathlib pickle pip pkg_resources platform playwright pluggy posixpath
     pytest _pytest random re selectors setuptools shutil signal site six socket ssl stat subprocess sysconfig tempfile
-    threading traceback types typing typing_extensions unittest warnings weakref _collections_abc""".split()  # noqa: SIM905
+    threading traceback types typing typing_extensions unittest warnings weakref _collections_abc
+    __future__ _frozen_importlib _frozen_importlib_external posix pydantic pydantic_core attr attrs time""".split()  # noqa: SIM905
 )
 
 
@@ -24,10 +25,14 @@ class Scope:
     """The packages that the subjects refer to, directly or through one another."""
 
     def __init__(self, subjects: list[Any]) -> None:
-        self._roots = [inspect.unwrap(getattr(subject, "func", subject)) for subject in subjects]
-        self._packages = {_package(root) for root in self._roots} - {"", "builtins"}
+        self._packages: set[str] = set()
         self._visited: set[str] = set()
         self._loaded = set(sys.modules)
+        self.include(subjects)
+
+    def include(self, subjects: list[Any]) -> None:
+        roots = [inspect.unwrap(getattr(subject, "func", subject)) for subject in subjects]
+        self._packages |= set(map(_package, roots)) - {"", "builtins"}
 
     def has_grown(self) -> bool:
         return len(sys.modules) != len(self._loaded)
@@ -49,7 +54,9 @@ class Scope:
                 if module and file.endswith(".py") and not file.startswith(WORKER_FOLDER):
                     modules.append(module)
                     if not in_stdlib(file):
-                        self._packages |= set(map(_package, list(vars(module).values()))) - _PLUMBING - {""}
+                        # Its __spec__ and __loader__ are the import system's, whose words are no part of the target.
+                        used = [value for name, value in list(vars(module).items()) if name[:2] != "__"]
+                        self._packages |= set(map(_package, used)) - _PLUMBING - {""}
         namespaces = {id(vars(module)) for module in modules}
         everything = gc.get_objects() if modules else []
         functions = [each for each in everything if type(each) is FunctionType and id(each.__globals__) in namespaces]

@@ -42,26 +42,6 @@ def import_root(file: Path) -> Path:
     return folder
 
 
-def would_clash(first: Code | None, second: Code | None) -> bool:
-    """Whether the two import different modules by the same name, and so need a process each."""
-    if not all(isinstance(code, str) and not is_program(code) for code in (first, second)):
-        return False
-    names = []
-    roots = []
-    for file in (file_of(first), file_of(second)):
-        root = import_root(file) if file else Path.cwd()
-        folders = {root, file.resolve().parent} if file else {root}
-        roots.append(folders)
-        names.append({entry.stem for folder in folders for entry in folder.glob("*") if _importable(entry)})
-    return roots[0] != roots[1] and bool(names[0] & names[1])
-
-
-def _importable(entry: Path) -> bool:
-    if entry.suffix in (".py", ".so"):
-        return entry.stem != "__init__"
-    return entry.name.isidentifier() and os.path.isdir(entry) and any(entry.glob("*.py"))
-
-
 def load(code: Code) -> Any:
     if not isinstance(code, str):
         return code

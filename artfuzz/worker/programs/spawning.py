@@ -10,7 +10,8 @@ import shutil
 import signal
 from contextlib import suppress
 
-from ..protocol import PROGRAM_PREFIX, Board, Input, LoadError, as_bytes
+from ..channel import Progress
+from ..protocol import PROGRAM_PREFIX, Input, LoadError, as_bytes
 from ..results.outcomes import DIED, REFUSED, RETURNED, Outcome
 from ..results.plain import clip
 
@@ -63,7 +64,7 @@ class Program:
             os.close(err)
         with suppress(OSError):
             os.killpg(pid, signal.SIGKILL)  # whatever it left running
-        self.state[Board.PROGRAM] = 0
+        self.state[Progress.PROGRAM] = 0
         if status == 0:
             return Outcome(RETURNED, stdout, literal=True)
         text = stderr.decode("utf-8", "replace")
@@ -89,7 +90,7 @@ class Program:
     def _start(self, streams: tuple[int, int, int]) -> int:
         actions = [(os.POSIX_SPAWN_DUP2, descriptor, number) for number, descriptor in enumerate(streams)]
         try:
-            pid = self.state[Board.PROGRAM] = os.posix_spawn(
+            pid = self.state[Progress.PROGRAM] = os.posix_spawn(
                 self.command[0], self.command, self.environment,
                 file_actions=actions, setpgroup=0, setsigdef=(signal.SIGPIPE, signal.SIGXFSZ, signal.SIGINT),
             )  # fmt: skip

@@ -8,40 +8,59 @@ from collections.abc import Iterator
 from typing import Any
 
 from ..protocol import Input, Signature, as_bytes
-from .plain import is_object, plain, show
+from .outcomes import Outcome
+from .plain import DERIVED, clip, is_object, plain, show
 
 MAX_KINDS = 8
 _NUMBERS = (bool, int, float)
-_Step = tuple[str, Any]  # "key", "index" or "field", and which
-_Leaf = tuple[tuple[_Step, ...], str, str, Any, Any]  # path, family, detail, target's part, oracle's part
+_Step = tuple[str, Any]  # "key", "index", "field" or "argument", and which
+Leaf = tuple[tuple[_Step, ...], str, str, Any, Any]  # path, family, detail, target's part, oracle's part
 
 
-def differences(got: Any, expected: Any, tolerance: float, source: Input) -> dict[Signature, _Leaf]:
+def differences(got: Any, expected: Any, tolerance: float, source: Input) -> dict[Signature, Leaf]:
     """The first difference of each kind; none if the results agree."""
     try:
         if (got == expected) is True:
             return {}
     except Exception:
         pass  # arrays and hostile __eq__ methods are compared by content below
-    found: dict[Signature, _Leaf] = {}
+    found: dict[Signature, Leaf] = {}
     for leaf in _walk(plain(got), plain(expected), (), tolerance):
         path, family, detail, _, _ = leaf
-        field = _field(path, source)
+        field = clip(_field(path, source), 80)
         found.setdefault((family, f"{detail} in {field}".strip() if field else detail), leaf)
         if len(found) == MAX_KINDS:
             break
     return found
 
 
-def explain(leaf: _Leaf) -> str:
+def outcome_differences(got: Outcome, expected: Outcome, tolerance: float, source: Input) -> dict[Signature, Leaf]:
+    """Those of the results, and of the arguments as the calls left them."""
+    found = differences(got.value, expected.value, tolerance, source)
+    for name in got.arguments or ():
+        if got.arguments and expected.arguments and name in expected.arguments:
+            changed = differences(got.arguments[name], expected.arguments[name], tolerance, source)
+            for (family, detail), (path, *rest) in changed.items():
+                leaf: Any = ((("argument", name), *path), *rest)
+                found[family, f"{detail} in {name} after the call".strip()] = leaf
+    return found
+
+
+def place_of(path: tuple[_Step, ...]) -> str:
+    """Such as result['size'], or items[0] for an argument."""
+    root, steps = (path[0][1], path[1:]) if path and path[0][0] == "argument" else ("result", path)
+    return clip(root + "".join(f".{at}" if step == "field" else f"[{show(at, 40)}]" for step, at in steps), 200)
+
+
+def explain(leaf: Leaf) -> str:
     """Where a difference lies, with both sides cut down to its surroundings."""
     path, _, _, got, expected = leaf
-    where = "".join(f".{which}" if step == "field" else f"[{show(which, 40)}]" for step, which in path)
+    where = place_of(path)
     if type(got) is type(expected) and isinstance(got, (str, bytes)):
         start = max(0, _common_prefix(got, expected) - 20)
         if start:
             where, got, expected = f"{where}[{start}:]", got[start:], expected[start:]
-    return f"at result{where}: {show(got, 100)} against {show(expected, 100)}" if where else ""
+    return f"at {where}: {show(got, 100)} against {show(expected, 100)}" if where != "result" else ""
 
 
 def _field(path: tuple[_Step, ...], source: Input) -> str:
@@ -55,7 +74,7 @@ def _field(path: tuple[_Step, ...], source: Input) -> str:
     return ""
 
 
-def _walk(got: Any, expected: Any, path: tuple[_Step, ...], tolerance: float) -> Iterator[_Leaf]:
+def _walk(got: Any, expected: Any, path: tuple[_Step, ...], tolerance: float) -> Iterator[Leaf]:
     kind = _kind(got)
     how: Signature | None = None
     if type(got) in _NUMBERS and type(expected) in _NUMBERS:
@@ -66,7 +85,9 @@ def _walk(got: Any, expected: Any, path: tuple[_Step, ...], tolerance: float) ->
     elif got == expected:
         return
     elif is_object(got) and isinstance(got[2], dict) and isinstance(expected[2], dict):
-        yield from _mappings(got[2], expected[2], path, tolerance, "field")
+        yield from _mappings(
+            _comparable(got[2], expected[2]), _comparable(expected[2], got[2]), path, tolerance, "field"
+        )
     elif kind == "dict":
         yield from _mappings(got, expected, path, tolerance, "key")
     elif kind in ("list", "tuple") and len(got) == len(expected):
@@ -84,11 +105,19 @@ def _walk(got: Any, expected: Any, path: tuple[_Step, ...], tolerance: float) ->
         yield path, *how, got, expected
 
 
+def _comparable(fields: dict[str, Any], others: dict[str, Any]) -> dict[str, Any]:
+    """A property or private field that only one side has is a difference of design, not of result."""
+    derived = fields.get(DERIVED, ())
+    return {
+        name: value for name, value in fields.items() if name != DERIVED and (name in others or name not in derived)
+    }
+
+
 def _kind(value: Any) -> str:
-    return f"{value[1]} object" if is_object(value) else type(value).__name__
+    return f"{clip(value[1], 80)} object" if is_object(value) else type(value).__name__
 
 
-def _mappings(got: Any, expected: Any, path: tuple[_Step, ...], tolerance: float, step: str) -> Iterator[_Leaf]:
+def _mappings(got: Any, expected: Any, path: tuple[_Step, ...], tolerance: float, step: str) -> Iterator[Leaf]:
     if got.keys() != expected.keys():
         yield path, f"{step}s differ", _sizes(got, expected), list(got), list(expected)
     for key in got:
@@ -116,7 +145,7 @@ def _numbers(got: Any, expected: Any, tolerance: float) -> Signature | None:
     else:
         family = "numbers differ"
         if max(abs(got), abs(expected)) < 1e308:
-            if math.isclose(got, expected, rel_tol=tolerance, abs_tol=tolerance):
+            if tolerance and math.isclose(got, expected, rel_tol=tolerance, abs_tol=tolerance):
                 return None
             if math.isclose(got, expected, rel_tol=1e-9):
                 return family, "in the last digits"

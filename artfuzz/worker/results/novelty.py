@@ -12,12 +12,17 @@ _VARYING = re.compile(r"""\d+|'.*'|".*"|(?<=: ).*|[^ -~]+""", re.DOTALL)
 _CONTAINERS = (list, tuple, dict)
 
 
+def wording(message: str) -> str:
+    """A message less the numbers and quotations that vary with the input."""
+    return _VARYING.sub("", message)[:40]
+
+
 def kind_of(outcome: Outcome) -> Any:
     if outcome.status != RETURNED:
         message = outcome.value if outcome.frames else outcome.value.rpartition(": ")[2]
         if len(outcome.frames) > 1:  # raised by Python code, whose place says more than its words
             return outcome.error, outcome.frames[-1][1], outcome.frames[-2][1]
-        return outcome.error, _VARYING.sub("", message)[:40]
+        return outcome.error, wording(message)
     value = outcome.value
     if type(value) in _CONTAINERS:
         members = islice(value.values() if type(value) is dict else value, 8)

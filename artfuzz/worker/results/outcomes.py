@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import opcode
 import os
+import sys
 from collections import Counter
 from collections.abc import Sequence
 from typing import Any
@@ -14,11 +15,12 @@ from .plain import clip, plain, show
 RETURNED, REFUSED, RAISED, DIED = range(4)
 WORKER_FOLDER = os.path.dirname(BOOT)
 STDLIB = os.path.dirname(os.__file__) + os.sep
+MAX_NAME = 200  # the target names its classes and functions, and may name them at any length
 _RAISE = opcode.opmap["RAISE_VARARGS"]
 
 
 class Outcome:
-    __slots__ = ("error", "frames", "literal", "signature", "status", "value")
+    __slots__ = ("allow", "arguments", "error", "frames", "literal", "signature", "status", "value")
 
     def __init__(
         self,
@@ -28,6 +30,8 @@ class Outcome:
         signature: Signature = ("", ""),
         frames: Sequence[Frame] = (),
         literal: bool = False,  # whether a generated test can compare the result with == to its plain form
+        arguments: dict[str, Any] | None = None,  # by name, as the call left them
+        allow: str = "",  # for an exception that looks like a deliberate rejection, the name to give --allow
     ) -> None:
         self.status = status
         self.value = value
@@ -35,10 +39,13 @@ class Outcome:
         self.signature = signature
         self.frames = frames
         self.literal = literal
+        self.arguments = arguments
+        self.allow = allow
 
     def freeze(self) -> None:
         """Replace the result by its plain form."""
         original, self.value = self.value, plain(self.value)
+        self.arguments = self.arguments and plain(self.arguments)
         try:
             self.literal = self.literal and (original == self.value) is True
         except Exception:
@@ -56,11 +63,11 @@ def portable(outcome: Any) -> Any:
     if isinstance(outcome, list):
         return list(map(portable, outcome))
     outcome.freeze()
-    return outcome.status, outcome.value, outcome.error, outcome.signature, outcome.frames, outcome.literal
+    return {name: getattr(outcome, name) for name in Outcome.__slots__}
 
 
 def restored(packed: Any) -> Any:
-    return list(map(restored, packed)) if isinstance(packed, list) else Outcome(*packed)
+    return list(map(restored, packed)) if isinstance(packed, list) else Outcome(**packed)
 
 
 def of_error(error: BaseException, allowed: tuple[type, ...]) -> Outcome:
@@ -69,12 +76,30 @@ def of_error(error: BaseException, allowed: tuple[type, ...]) -> Outcome:
         members = error.exceptions  # type: ignore[attr-defined]
         error = next((member for member in members if not isinstance(member, allowed)), members[0])
     frames = frames_of(error)
-    status = REFUSED if isinstance(error, allowed) else RAISED
-    return Outcome(status, _message(error), type(error).__name__, _signature(error, frames), frames)
+    status, allow = (REFUSED, "") if isinstance(error, allowed) else (RAISED, _name_to_allow(error, frames))
+    return Outcome(status, _message(error), _name(error), _signature(error, frames), frames, allow=allow)
+
+
+def _name(error: BaseException) -> str:
+    return clip(type(error).__name__, MAX_NAME)
+
+
+def _name_to_allow(error: BaseException, frames: list[Frame]) -> str:
+    """Code rejects input with an exception class of its package's own, or by raising ValueError itself."""
+    if frames and in_stdlib(frames[-1][0]) and not in_stdlib(frames[0][0]):
+        return ""  # it let the standard library's complaint escape
+    kind: type = type(error)
+    package = str(kind.__module__).partition(".")[0]
+    if package == "builtins":
+        return "ValueError" if kind is ValueError and frames and _was_deliberate(error) else ""
+    base = [each for each in kind.__mro__ if str(each.__module__).partition(".")[0] == package][-1]
+    is_exported = getattr(sys.modules.get(package), "__dict__", {}).get(base.__name__) is base
+    name = f"{package if is_exported else base.__module__}.{base.__qualname__}"
+    return name if len(name) <= MAX_NAME and not isinstance(error, AssertionError) else ""
 
 
 def describe_error(error: BaseException) -> str:
-    return f"{type(error).__name__}: {_message(error)}"
+    return f"{_name(error)}: {_message(error)}"
 
 
 def _message(error: BaseException) -> str:
@@ -89,7 +114,7 @@ def frames_of(error: BaseException) -> list[Frame]:
     entry = error.__traceback__
     while entry:
         code = entry.tb_frame.f_code
-        frames.append((code.co_filename, entry.tb_lineno or 0, code.co_name))
+        frames.append((clip(code.co_filename, 1000), entry.tb_lineno or 0, clip(code.co_name, MAX_NAME)))
         entry = entry.tb_next
     return targets_part(frames)
 
@@ -107,7 +132,7 @@ def place(frame: Frame) -> str:
 
 
 def _signature(error: BaseException, frames: list[Frame]) -> Signature:
-    name = type(error).__name__
+    name = _name(error)
     if not frames:
         return name, ""
     if isinstance(error, RecursionError):

@@ -6,16 +6,20 @@ This file imports nothing of artfuzz, because generated tests embed its text.
 from __future__ import annotations
 
 import enum
+import functools
 import numbers
+import operator
 import re
 from collections import deque
 from collections.abc import Mapping, Set
 from typing import Any
 
 OBJECT = "<object>"  # an object becomes (OBJECT, class name, fields or text)
+DERIVED = "<derived>"  # among an object's fields: the names of those that are not plain public attributes
 MAX_DEPTH = 150
 MAX_NODES = 1_000_000
 ATOMS = (type(None), bool, int, float, complex, str, bytes)
+_REVEALING = ("__getitem__", "__getattr__", "__iter__", "__len__", "__contains__", "__call__", "__int__", "__float__")
 
 
 def plain(value: Any) -> Any:
@@ -61,7 +65,7 @@ def _convert(value: Any, inner: Any) -> Any:
         number: Any = value
         if number != number or float(number) == number:
             return float(number)
-        return OBJECT, name, repr(number.normalize() if name == "Decimal" else number)
+        return OBJECT, name, _decimal_text(number) if name == "Decimal" else repr(number)
     if isinstance(value, BaseException):
         return OBJECT, name, {"args": inner(value.args)}
     if name == "Element" and hasattr(value, "attrib"):  # ElementTree keeps its content in C
@@ -69,15 +73,72 @@ def _convert(value: Any, inner: Any) -> Any:
                                     "tail": value.tail, "children": list(value)})  # fmt: skip
     fields = {} if callable(value) else _fields(value)
     if fields:
-        return OBJECT, name, {key: inner(item) for key, item in fields.items()}
+        return OBJECT, name, {key: item if key == DERIVED else inner(item) for key, item in fields.items()}
     text = re.sub(r" at 0x[0-9a-f]+", "", repr(value))
     return OBJECT, name, f"{name}()" if text.endswith(f"{name} object>") else text
 
 
+def _decimal_text(number: Any) -> str:
+    import decimal
+
+    exact = decimal.Context(decimal.MAX_PREC, Emax=decimal.MAX_EMAX, Emin=decimal.MIN_EMIN)
+    return repr(number.normalize(exact))
+
+
 def _fields(value: Any) -> dict[str, Any]:
+    """What a user of the object can see: public attributes, and whatever shows its private ones."""
+    stored = _stored(value)
+    properties, revealed = _interface(type(value))
+    fields = {key: item for key, item in stored.items() if str(key)[:1] != "_" and key not in properties}
+    if len(fields) == len(stored) and (stored or not properties):
+        return fields
+    derived = {key: item for key, item in stored.items() if key in revealed}
+    for name, read in properties.items():
+        try:
+            item = read(value)
+        except Exception as error:
+            item = f"<raises {type(error).__name__}>"
+        # A property may make a new object each time, whose properties do the same without end.
+        if _is_simple(item) or any(item is each for each in stored.values()):
+            derived[name] = item
+    if not fields and not derived and type(value).__repr__ is object.__repr__:
+        derived = stored  # it is opaque, so only its state can tell two apart
+    return {**fields, **derived, DERIVED: tuple(derived)} if derived else fields
+
+
+@functools.lru_cache(maxsize=1000)
+def _interface(kind: Any) -> tuple[dict[str, Any], set[str]]:
+    """A class's public properties and its text, and the private names that its public methods use."""
+    members = {name: member for base in kind.__mro__[-2::-1] for name, member in vars(base).items()}
+    properties: dict[str, Any] = {}
+    used: list[str] = []
+    for name, member in members.items():
+        if name[0] != "_" and isinstance(member, (property, functools.cached_property)):
+            properties[name] = operator.attrgetter(name)
+        elif name[0] != "_" or name in _REVEALING:
+            used += _names_used(member)
+    if "__str__" in members:
+        properties["str()"] = lambda value: re.sub(r" at 0x[0-9a-f]+", "", str(value))
+    for name in used:  # and those that their private helpers use
+        used += [each for each in _names_used(members.get(name)) if each not in used] if name[0] == "_" else ()
+    return properties, {name for name in used if name[0] == "_" and not re.search("cache|memo|lock", name)}
+
+
+def _names_used(function: Any) -> list[str]:
+    return list(getattr(getattr(function, "__code__", None), "co_names", ()))
+
+
+def _is_simple(value: Any, depth: int = 3) -> bool:
+    if isinstance(value, (list, tuple, set, frozenset, dict)):
+        parts = value.items() if isinstance(value, dict) else value
+        return depth > 0 and all(_is_simple(part, depth - 1) for part in parts)
+    return isinstance(value, (*ATOMS, enum.Enum, numbers.Number)) or type(value).__module__ == "datetime"
+
+
+def _stored(value: Any) -> dict[str, Any]:
     declared = getattr(value, "__dataclass_fields__", None)
     if declared:
-        return {key: getattr(value, key) for key, field in declared.items() if field.compare}
+        return {key: getattr(value, key) for key, field in declared.items() if field.compare and hasattr(value, key)}
     fields = dict(getattr(value, "__dict__", {}))
     for base in type(value).__mro__:
         slots = vars(base).get("__slots__", ())
@@ -106,7 +167,8 @@ def show(value: Any, limit: int = 2000) -> str:
         _, name, content = value
         if isinstance(content, str):
             return clip(content, limit)
-        return f"{name}({_join((f'{key}={show(item, limit)}' for key, item in content.items()), limit)})"
+        fields = (f"{key}={show(item, limit)}" for key, item in content.items() if key != DERIVED)
+        return f"{clip(name, 200)}({_join(fields, limit)})"
     if isinstance(value, dict):
         pairs = (f"{show(key, limit)}: {show(item, limit)}" for key, item in value.items())
         return "{" + _join(pairs, limit) + "}"

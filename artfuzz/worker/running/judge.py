@@ -1,144 +1,128 @@
-"""Decide whether an input fails, from what the target, the oracle and the check did with it."""
+"""Run the target, the oracle and the properties on one input, and decide whether it fails."""
 
 from __future__ import annotations
 
-import json
+import _thread
 from typing import Any
 
+from ..channel import ORACLE, OURS, TARGET, Progress
 from ..loading.decoding import Decoder
-from ..protocol import CHECK, ORACLE, TARGET, Board, Failure, Input, Signature, as_bytes
-from ..results.difference import differences, explain
-from ..results.outcomes import DIED, RAISED, REFUSED, RETURNED, Outcome
+from ..protocol import Input, Remark, Signature
+from ..results.difference import place_of
+from ..results.outcomes import RAISED, RETURNED, Outcome, of_error, portable
+from .faults import Fault, Scales
 from .functions import attempt
-from .objects import BROKEN_INVARIANT, GUARDED
+from .properties import Properties, key_fault
 from .subjects import Subjects
+from .threads import ThreadErrors
 
-MAX_FRAMES = 40
-
-
-class Fault:
-    """A failure that is put into words only if it turns out to be new."""
-
-    def __init__(
-        self, kind: str, symptoms: dict[Signature, Any], got: Outcome, expected: Outcome | None, side: str
-    ) -> None:
-        self.kind = kind
-        self.symptoms = symptoms
-        self.got = got
-        self.expected = expected
-        self.side = side
-        self.frames = (expected if side == "oracle" and expected else got).frames
-        self.remark = ""
-
-    def describe(self) -> Failure:
-        return {
-            "kind": self.kind,
-            "side": self.side,
-            "signatures": list(self.symptoms),
-            "differences": [explain(leaf) if leaf else self.remark for leaf in self.symptoms.values()],
-            "target": str(self.got),
-            "oracle": str(self.expected) if self.expected else None,
-            "frames": list(self.frames[-MAX_FRAMES:]),
-        }
+UNSTEADY = "the target disagrees with itself"
+_ORACLE_UNSTEADY = "The oracle disagrees with itself"
+_INDEX, _SIDE = Progress.INDEX, Progress.SIDE
 
 
 class Judge:
-    def __init__(self, subjects: Subjects, folder: str, state: memoryview) -> None:
+    def __init__(self, subjects: Subjects, folder: str, progress: Progress) -> None:
         self.recipe = subjects.recipe
-        self.kind = subjects.kind
-        self.state = state
-        self.check = subjects.check
+        self.subjects = subjects
+        self.state = progress.state
         target, oracle = subjects.target, subjects.oracle
-        self.target = target.runner(self.kind, subjects.shape, folder, state, _classes(oracle))
-        self.oracle = oracle and oracle.runner(self.kind, subjects.shape, folder, state, _classes(target))
+        self.target = target.runner(subjects.kind, subjects.shape, folder, progress, _classes(oracle))
+        self.oracle = oracle and oracle.runner(subjects.kind, subjects.shape, folder, progress, _classes(target))
+        self.scales = Scales(self.recipe, subjects.kind, bool(oracle) and target.program != oracle.program)
         self.decoder = Decoder(_classes(target))
-        self.program_and_function = bool(oracle) and target.program != oracle.program
-        self.stepwise = self.kind in ("calls", "pages")
+        self.properties = Properties(subjects, progress, self._arguments, self._call_again)
+        self.remarks: list[Remark] = []  # for the session to send
+        self._threads = ThreadErrors()
+        self._rechecked: set[Signature] = set()
+        self._is_unsteady = False
 
     def __call__(self, value: Input) -> tuple[Any, Fault | None]:
         """The target's outcome (one for each step of a sequence), and the fault if there is one."""
-        got = self.target(value)
-        expected = None
+        got, fault = self.run_target(value), None
         if self.oracle:
-            self.state[Board.SIDE] = ORACLE
-            expected = self.oracle(value)
-            self.state[Board.SIDE] = TARGET
-        fault = self.weigh(value, got, expected)
-        if self.check and fault is None:
-            self.state[Board.SIDE] = CHECK
-            fault = self._apply_check(value, got)
-            self.state[Board.SIDE] = TARGET
+            fault = self._against_oracle(value, got)
+        elif self.scales.stepwise or got.status >= RAISED:
+            fault = self.scales.weigh(value, got, None)
+        if fault is None and self.properties.tests:
+            fault = self.properties.broken(value, got)
         return got, fault
 
-    def weigh(self, value: Input, got: Any, expected: Any) -> Fault | None:
-        if not self.stepwise:
-            return self._weigh_one(value, got, expected)
-        calls = [step["call"] for step in json.loads(value)]
-        names = ["setup", *calls, "teardown"] if self.kind == "pages" else [*calls, "teardown"]
-        for index, (name, ours) in enumerate(zip(names, got)):
-            theirs = expected[index] if expected and index < len(expected) else None
-            if GUARDED in (ours.error, theirs and theirs.error):
-                return None
-            fault = self._weigh_one(value, ours, theirs)
-            if fault:
-                if fault.kind == "mismatch":
-                    fault.symptoms = {(f"{name}: {a}", b): leaf for (a, b), leaf in fault.symptoms.items()}
-                return fault
-        return None
+    def run_target(self, value: Input) -> Any:
+        self.state[_SIDE] = TARGET
+        outcome = self.target(value)
+        if _thread._count() or self._threads.errors:
+            outcome = self._with_thread_errors(outcome, self.subjects.target)
+        self.state[_SIDE] = OURS
+        return outcome
 
-    def _weigh_one(self, value: Input, got: Outcome, expected: Outcome | None) -> Fault | None:
-        if got.status >= RAISED:
-            agrees = expected and got.status == RAISED and expected.error == got.error != BROKEN_INVARIANT
-            return None if agrees else _own_fault(got, got, expected, "target")
-        if expected is None:
-            return None
-        if expected.status == DIED or expected.error in ("MemoryError", BROKEN_INVARIANT):
-            return _own_fault(expected, got, expected, "oracle")
-        symptoms: dict[Signature, Any]
-        if got.status == RETURNED == expected.status:
-            if self.program_and_function:
-                got, expected = (Outcome(RETURNED, as_output(side.value)) for side in (got, expected))
-            symptoms = differences(got.value, expected.value, self.recipe.tolerance, value)
-        elif self.recipe.ignore_rejected or RETURNED not in (got.status, expected.status):
-            return None
-        elif got.status == REFUSED:
-            symptoms = {("only the target rejects", got.signature[0]): None}
-        else:
-            symptoms = {("only the oracle rejects", expected.signature[0]): None}
-        return Fault("mismatch", symptoms, got, expected, "target") if symptoms else None
+    def run_oracle(self, value: Input) -> Any:
+        self.state[_SIDE] = ORACLE
+        outcome = self.oracle(value)
+        if _thread._count() or self._threads.errors:
+            outcome = self._with_thread_errors(outcome, self.subjects.oracle)
+        self.state[_SIDE] = OURS
+        return outcome
 
-    def _apply_check(self, value: Input, got: Any) -> Fault | None:
-        last = got[-1] if self.stepwise else got
-        if last.status != RETURNED:
-            return None
-        if self.stepwise:
-            verdict = attempt((), self.check, json.loads(value), [step.value for step in got])
-        else:
-            verdict = attempt((), self.check, self.decoder.whole(value) if self.kind == "args" else value, got.value)
-        # numpy's False is not the built-in one
-        said_no = type(verdict.value).__name__ in ("bool", "bool_") and not verdict.value
-        if verdict.status == RETURNED and not said_no:
-            return None
-        signature = ("the check returns False", "") if said_no else verdict.signature
-        fault = Fault("property", {signature: None}, last, None, "target")
-        fault.frames, fault.remark = verdict.frames, f"the check {verdict}"
+    def _with_thread_errors(self, outcome: Any, side: Any) -> Any:
+        raised = [of_error(error, getattr(side, "allowed", ())) for error in self._threads.take()]
+        error = next((each for each in raised if each.status == RAISED), None)
+        if error is None:
+            return outcome
+        error.value += " (in a thread)"
+        return [*outcome[:-1], error] if isinstance(outcome, list) else error
+
+    def _against_oracle(self, value: Input, got: Any) -> Fault | None:
+        expected = self.run_oracle(value)
+        fault = self._weigh(value, got, expected)
+        if fault and fault.kind == "mismatch" and (self._is_unsteady or not self._rechecked.issuperset(fault.symptoms)):
+            self._rechecked.update(fault.symptoms)
+            return self._recheck(value, fault, got, expected)
         return fault
+
+    def _weigh(self, value: Input, got: Any, expected: Any) -> Fault | None:
+        if self.subjects.key and not self.scales.stepwise and got.status == RETURNED == expected.status:
+            got, expected = self.properties.keyed(got), self.properties.keyed(expected)
+            if got.status != RETURNED or expected.status != RETURNED:
+                return key_fault(got, expected)
+        return self.scales.weigh(value, got, expected)
+
+    def _recheck(self, value: Input, fault: Fault, got: Any, expected: Any) -> Fault | None:
+        """Run both again. Where the oracle has no one answer, there is none for the target to match."""
+        if not self.subjects.key:
+            portable(got), portable(expected)  # the second calls may change what the first ones returned
+        self.state[Progress.ROUND] += 1
+        ours = _places(self._weigh(value, got, self.run_target(value)))
+        theirs = _places(self._weigh(value, expected, self.run_oracle(value)))
+        for signature, leaf in list(fault.symptoms.items()):
+            place = place_of(leaf[0]) if leaf else "whether it rejects"
+            if place not in ours | theirs:
+                continue
+            self._is_unsteady = True
+            del fault.symptoms[signature]
+            if place in theirs:
+                who = f"{UNSTEADY.capitalize()}, as does the oracle," if place in ours else _ORACLE_UNSTEADY
+                text = f"{who} in {place}. What changes between two calls is not compared; --key can leave it out."
+                self.remarks.append(Remark("unsteady", text, self.state[_INDEX]))
+            else:
+                field = next((str(name) for step, name in reversed(leaf[0]) if step != "index"), "") if leaf else ""
+                fault.symptoms[UNSTEADY, f"in {field}" if field and field not in str(value) else ""] = leaf
+        return fault if fault.symptoms else None
+
+    def _arguments(self, value: Input) -> tuple[Any, ...]:
+        return self.decoder.whole(value) if self.subjects.kind == "args" else (value,)
+
+    def _call_again(self, value: Input, first: tuple[Any, ...]) -> Outcome:
+        if self.subjects.kind != "args":
+            outcome: Outcome = self.target(first[0] if first else value)
+            return outcome
+        args, kwargs = self.decoder.arguments(self.subjects.shape, self.decoder.parse(value))
+        return attempt((), self.subjects.target.subject, *first, *args[len(first) :], **kwargs)
+
+
+def _places(fault: Fault | None) -> set[str]:
+    return {place_of(leaf[0]) if leaf else "whether it rejects" for leaf in fault.symptoms.values()} if fault else set()
 
 
 def _classes(side: Any) -> dict[str, Any]:
     return dict(side.reader.classes) if hasattr(side, "reader") else {}
-
-
-def _own_fault(culprit: Outcome, got: Outcome, expected: Outcome | None, side: str) -> Fault:
-    kinds = {"MemoryError": "memory", BROKEN_INVARIANT: "property"}
-    kind = "crash" if culprit.status == DIED else kinds.get(culprit.error, "exception")
-    return Fault(kind, {culprit.signature: None}, got, expected, side)
-
-
-def as_output(result: Any) -> bytes:
-    """A function's result as a program would print it, less the line end that programs add."""
-    try:
-        output = as_bytes(result if isinstance(result, (str, bytes)) else str(result))
-    except Exception:
-        output = b"<cannot be printed>"
-    return output.removesuffix(b"\n")

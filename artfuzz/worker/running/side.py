@@ -14,7 +14,7 @@ from ..loading.decoding import Decoder
 from ..loading.signatures import ShapeReader, Unsupported, evaluate, parameters_of, required, union_members
 from ..loading.specs import is_program, load, resolve_exceptions
 from ..programs.spawning import Program, command_of
-from ..protocol import Code, LoadError, Recipe, as_bytes
+from ..protocol import Code, InputKind, LoadError, Recipe, as_bytes
 from . import fdp
 from .functions import ArgumentsFunction, TextFunction
 from .objects import CallRunner, GraphRunner, PageRunner
@@ -28,7 +28,7 @@ class Side:
         self.program = is_program(code)
         self.reader = ShapeReader()
         self.subject: Any = None
-        self.wants: str | None = None  # None where the code does not say
+        self.wants: InputKind | None = None  # None where the code does not say
         if self.program:
             command_of(str(code))
         elif code == recipe.model:
@@ -38,7 +38,7 @@ class Side:
             self.wants = self._wants()
         self.allowed, self.unknown_exceptions = resolve_exceptions(recipe.allow)
 
-    def _wants(self) -> str | None:
+    def _wants(self) -> InputKind | None:
         if self.recipe.input in ("args", "calls", "pages"):
             return self.recipe.input
         is_class = isinstance(self.subject, type)
@@ -86,10 +86,10 @@ class Side:
         read = models.read_methods if kind == "calls" else models.read_pages
         return read(self.subject, self.reader, self.recipe.exclude)
 
-    def runner(self, kind: str, shape: Any, folder: str = "", state: Any = None, classes: Any = ()) -> Any:
+    def runner(self, kind: str, shape: Any, folder: str = "", progress: Any = None, classes: Any = ()) -> Any:
         """`classes` are the other side's enums and dataclasses, for a side without annotations."""
         if self.program:
-            return Program(str(self.code), folder, state)
+            return Program(str(self.code), folder, progress.state)
         if kind in ("str", "bytes"):
             return TextFunction(self.subject, self.allowed, self._encoder())
         if self.subject is None:

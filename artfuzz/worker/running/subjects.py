@@ -8,10 +8,11 @@ from contextlib import suppress
 from typing import Any
 
 from ..loading.classes import CONSTRUCTOR, HOOKS, uses_browser
+from ..loading.isolation import oracle_folders
 from ..loading.scope import file_of_module
 from ..loading.signatures import parameters_of, required
-from ..loading.specs import is_program, load, would_clash
-from ..protocol import Description, LoadError, Recipe
+from ..loading.specs import is_program, load
+from ..protocol import Description, Function, InputKind, Literals, LoadError, Recipe
 from ..results.outcomes import in_stdlib
 from .side import Side
 
@@ -22,9 +23,12 @@ class Subjects:
     def __init__(self, recipe: Recipe, graph: Any) -> None:
         self.recipe = recipe
         self.notices: list[str] = []
+        folders = oracle_folders(recipe)
         self.target = Side(recipe.target, recipe)
-        self.oracle = self._load_oracle()
-        self.check = self._load_check()
+        self.oracle = self._load_oracle(folders)
+        self.check = self._load_function("check", "input", "output")
+        self.inverse = self._load_function("inverse", "output")
+        self.key = self._load_function("key", "result")
         sides = [side for side in (self.target, self.oracle) if side]
         for name in recipe.allow:
             if all(name in side.unknown_exceptions for side in sides):
@@ -33,34 +37,40 @@ class Subjects:
                     "or a full one such as json.JSONDecodeError."
                 )
         wanted = [side.wants for side in sides if side.wants]
-        default = "bytes" if any(side.program for side in sides) else "str"
-        self.kind: str = recipe.input or ("str" if "str" in wanted else wanted[0] if wanted else default)
+        default: InputKind = "bytes" if any(side.program for side in sides) else "str"
+        self.kind: InputKind = recipe.input or ("str" if "str" in wanted else wanted[0] if wanted else default)
         if self.kind in ("str", "bytes") and set(wanted) - {"str", "bytes"}:
             raise LoadError("One side takes one str or bytes and the other does not. Give both the same signature.")
         self.shape = self._shape(sides, graph)
+        if self.kind in ("calls", "pages") and (self.inverse or self.key or recipe.idempotent):
+            raise LoadError("--inverse, --idempotent and --key are for functions. For a class, use --check.")
 
-    def _load_oracle(self) -> Any:
-        recipe = self.recipe
-        if recipe.oracle is None:
+    def _load_oracle(self, folders: list[str] | None) -> Any:
+        if self.recipe.oracle is None:
             return None
-        if not is_program(recipe.oracle) and (recipe.oracle_python or would_clash(recipe.target, recipe.oracle)):
+        if folders is not None:
             from .remote import RemoteSide
 
-            return RemoteSide(recipe)
-        return Side(recipe.oracle, recipe)
+            return RemoteSide(self.recipe, folders)
+        oracle = Side(self.recipe.oracle, self.recipe)
+        if oracle.subject is not None and oracle.subject is self.target.subject:
+            self.notices.append("The oracle is the very same code as the target, so it can only disagree with itself.")
+        return oracle
 
-    def _load_check(self) -> Any:
-        if self.recipe.check is None:
+    def _load_function(self, option: str, *names: str) -> Any:
+        code, usage = getattr(self.recipe, option), f"{option}({', '.join(names)})"
+        if code is None:
             return None
-        if is_program(self.recipe.check):
-            raise LoadError("--check takes a Python function, check(input, output). Use --oracle for a program.")
-        check = load(self.recipe.check)
-        parameters = parameters_of(check)
+        if is_program(code):
+            raise LoadError(f"--{option} takes a Python function, {usage}. Use --oracle for a program.")
+        function = load(code)
+        parameters = parameters_of(function)
         if parameters is not None:
             takes_many = any(each.kind is each.VAR_POSITIONAL for each in parameters)
-            if len(required(parameters)) > 2 or (len(parameters) < 2 and not takes_many):
-                raise LoadError(f"The check {self.recipe.check} must take two arguments: check(input, output).")
-        return check
+            if len(required(parameters)) > len(names) or (len(parameters) < len(names) and not takes_many):
+                count = "two arguments" if len(names) == 2 else "one argument"
+                raise LoadError(f"The {option} {code} must take {count}: {usage}.")
+        return function
 
     def _shape(self, sides: list[Any], graph: Any) -> Any:
         if self.kind == "args":
@@ -113,8 +123,9 @@ class Subjects:
             raise LoadError(f"No edge leaves {graph['index']}. Annotate each method with the page that it returns.")
         return {"index": graph["index"], "edges": edges}
 
-    def describe(self, literals: list[list[Any]], files: list[str]) -> Description:
+    def describe(self, literals: Literals, files: list[str], functions: list[Function]) -> Description:
         file = None
+        varied, fixed = self._parameter_names()
         with suppress(TypeError):
             file = inspect.getfile(inspect.unwrap(self.target.subject))
         return {
@@ -127,4 +138,15 @@ class Subjects:
             "file": file,
             "stdlib": [name for name, module in list(sys.modules.items()) if in_stdlib(file_of_module(module))],
             "files": files,
+            "functions": functions,
+            "varied": varied,
+            "fixed": fixed,
         }
+
+    def _parameter_names(self) -> tuple[list[str], list[str]]:
+        if self.target.subject is None or self.kind in ("calls", "pages"):
+            return [], []
+        parameters = parameters_of(self.target.subject) or []
+        first = (required(parameters) or parameters)[:1]
+        varied = [each["name"] for each in self.shape] if self.kind == "args" else [each.name for each in first]
+        return varied, [each.name for each in parameters if each.name not in varied]

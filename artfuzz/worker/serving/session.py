@@ -7,106 +7,151 @@ import os
 import time
 from typing import Any
 
+from ..channel import Channel, Progress
 from ..feedback import literals
-from ..feedback.coverage import Coverage
-from ..loading.scope import Scope
-from ..protocol import ACCEPTED, FAILED, REJECTED, Board, Channel, Input, Signature
+from ..feedback.features import is_line
+from ..protocol import (
+    ACCEPTED,
+    FAILED,
+    REJECTED,
+    Done,
+    Failed,
+    FindFailing,
+    Fork,
+    GetOutcomes,
+    Input,
+    NewCode,
+    Novel,
+    RunAll,
+    RunBatch,
+)
 from ..results.novelty import kind_of
 from ..results.outcomes import RETURNED, portable
-from ..running.judge import Fault, Judge
-from ..running.subjects import Subjects
+from ..running.faults import Fault
+from ..running.judge import Judge
+from .study import Study
 
 MAX_OUTCOME_KINDS = 300
 
 
 class Session:
-    def __init__(
-        self,
-        channel: Channel,
-        board: Board,
-        subjects: Subjects,
-        scope: Scope,
-        coverage: Coverage | None,
-        folder: str,
-        feedback: bool,
-    ) -> None:
+    def __init__(self, channel: Channel, progress: Progress, study: Study, folder: str, options: Fork) -> None:
         self.channel = channel
-        self.board = board
-        self.scope = scope
-        self.coverage = coverage
-        self.feedback = feedback
-        self.judge = Judge(subjects, folder, board.state)
+        self.progress = progress
+        self.scope = study.scope
+        self.coverage = None if options.watch == "off" else study.coverage
+        self.feedback = options.feedback
+        if self.coverage:
+            self.coverage.switch_on(options.known)
+        subjects = study.subjects
+        self.judge = Judge(subjects, folder, progress)
         self.home = os.open(".", os.O_RDONLY)
         self.forked = False
         os.register_at_fork(after_in_child=lambda: setattr(self, "forked", True))
         self._failures: dict[Any, int] = {}
         self._kinds: set[Any] = set()
+        self._remarked: set[str] = set()
+        self._run_by_failures: set[int] = set()
         edges = subjects.shape["edges"] if subjects.kind == "pages" else []
         self._edges = {(edge["from"], edge["call"], edge["to"]): index for index, edge in enumerate(edges)}
 
-    def run(self, inputs: list[Input], seconds: float, until: Signature | None = None) -> tuple[int, None]:
-        """Stop early once `seconds` have passed, or at a failure: any new one, or else the one in `until`."""
-        state, verdicts, judge, coverage = self.board.state, self.board.verdicts, self.judge, self.coverage
-        clock = time.monotonic
-        deadline = clock() + seconds
-        for index, value in enumerate(inputs):
-            state[Board.INDEX] = index
-            got, fault = judge(value)
-            self.tidy()
-            if coverage and len(coverage.hits) != len(coverage.seen):
-                self._report_branches(index, coverage, fault is None)
+    def run_batch(self, request: RunBatch) -> Done:
+        coverage, kinds, clock = self.coverage, self._kinds, time.monotonic
+        deadline = clock() + request.seconds
+        for index, value in enumerate(request.inputs):
+            got, fault = self._run(index, value)
+            if coverage and (new := coverage.take_new(fault is None)):
+                self._report_features(index, new, fault is None)
             if self._edges:
                 self._report_edges(index, value, got)
             if fault:
-                if self._report_fault(index, fault, until):
-                    return index + 1, None
-            else:
-                last = got[-1] if judge.stepwise else got
-                verdicts[index] = ACCEPTED if last.status == RETURNED or judge.stepwise else REJECTED
-                if self.feedback and len(self._kinds) < MAX_OUTCOME_KINDS:
-                    kind = kind_of(last)
-                    if kind not in self._kinds:
-                        self._kinds.add(kind)
-                        self.channel.send("novel", index, {kind}, {})
-            if self.scope.has_grown():
-                self._take_in_new_code()
+                if self._note_fault(index, fault):
+                    return Done(index + 1)
+            elif self.feedback and len(kinds) < MAX_OUTCOME_KINDS:
+                kind = kind_of(got[-1] if type(got) is list else got)
+                if kind not in kinds:
+                    kinds.add(kind)
+                    self.channel.send(Novel(index, {kind}))
             if clock() > deadline:
-                return index + 1, None
-        return len(inputs), None
+                return Done(index + 1)
+        return Done(len(request.inputs))
+
+    def run_all(self, request: RunAll) -> Done:
+        traces = []
+        for index, value in enumerate(request.inputs):
+            _, fault = self._run(index, value)
+            traces.append(self._trace())
+            if fault:
+                self._note_fault(index, fault, in_words=index == len(request.inputs) - 1)
+        return Done(len(traces), traces)
+
+    def find_failing(self, request: FindFailing) -> Done:
+        deadline = time.monotonic() + request.seconds
+        for index, value in enumerate(request.inputs):
+            _, fault = self._run(index, value)
+            trace = self._trace()
+            if fault:
+                is_alike = request.signature in fault.symptoms and request.reason in ("", fault.reason)
+                is_wanted = is_alike and (request.within is None or trace <= request.within)
+                self._note_fault(index, fault, in_words=is_wanted)
+                if is_wanted:
+                    return Done(index + 1, trace)
+            if time.monotonic() > deadline:
+                return Done(index + 1)
+        return Done(len(request.inputs))
+
+    def get_outcomes(self, request: GetOutcomes) -> Done:
+        self.progress.state[Progress.INDEX] = 0
+        got = portable(self.judge.run_target(request.inputs[0]))
+        return Done(1, [got, self.judge.oracle and portable(self.judge.run_oracle(request.inputs[0]))])
 
     def tidy(self) -> None:
         if self.forked:
             os._exit(0)  # the target forked and this copy came back too
         os.fchdir(self.home)
 
-    def outcomes(self, inputs: list[Input]) -> tuple[int, Any]:
-        """What the target and the oracle make of one input, in portable form."""
-        self.board.state[Board.INDEX] = 0
-        return 1, [side and portable(side(inputs[0])) for side in (self.judge.target, self.judge.oracle)]
+    def _run(self, index: int, value: Input) -> tuple[Any, Fault | None]:
+        self.progress.state[Progress.INDEX] = index
+        got, fault = self.judge(value)
+        self.tidy()
+        self.progress.verdicts[index] = ACCEPTED if type(got) is list or got.status == RETURNED else REJECTED
+        while self.judge.remarks:
+            remark = self.judge.remarks.pop(0)
+            if remark.key not in self._remarked:
+                self._remarked.add(remark.key)
+                self.channel.send(remark)
+        if self.scope.has_grown():
+            self._take_in_new_code()
+        return got, fault
 
-    def _report_fault(self, index: int, fault: Fault, until: Signature | None) -> bool:
-        key = (fault.kind, fault.side, *fault.symptoms)
+    def _trace(self) -> frozenset[int]:
+        return self.coverage.take_trace() if self.coverage else frozenset()
+
+    def _note_fault(self, index: int, fault: Fault, in_words: bool = False) -> bool:
+        """Whether it is new. Only then is it put into words, unless this very input's are wanted."""
+        key = (fault.kind, fault.side, fault.reason, *fault.symptoms)
         is_new = key not in self._failures
         number = self._failures.setdefault(key, len(self._failures))
-        self.board.verdicts[index] = FAILED + number
-        wanted = is_new if until is None else until in fault.symptoms
-        if is_new or wanted:
-            self.channel.send("failure", number, fault.describe())
-        return wanted
+        self.progress.verdicts[index] = FAILED + number
+        if is_new or in_words:
+            self.channel.send(Failed(number, fault.describe()))
+        return is_new
 
-    def _report_branches(self, index: int, coverage: Coverage, passed: bool) -> None:
-        new = coverage.take_new(passed)
-        if passed and new:
-            self.channel.send("novel", index, new, coverage.literals_near(new))
+    def _report_features(self, index: int, new: set[int], passed: bool) -> None:
+        assert self.coverage is not None
+        if passed:
+            self.channel.send(Novel(index, new, self.coverage.literals_near(new)))
+        elif not new <= self._run_by_failures:
+            self._run_by_failures |= new
+            self.channel.send(Novel(index, set(filter(is_line, new)), passed=False))
 
     def _report_edges(self, index: int, value: Input, got: Any) -> None:
         steps = zip(json.loads(value), got[1:])
         taken = [(step["from"], step["call"], outcome.value) for step, outcome in steps if outcome.status == RETURNED]
-        self.channel.send("novel", index, {self._edges[edge] for edge in taken if edge in self._edges}, {})
+        self.channel.send(Novel(index, {self._edges[edge] for edge in taken if edge in self._edges}))
 
     def _take_in_new_code(self) -> None:
         modules, functions = self.scope.new_code()
-        if modules and self.feedback:
-            self.channel.send("literals", literals.of_code(modules, functions))
-        if self.coverage:
-            self.coverage.watch(functions)
+        if modules and (self.feedback or self.coverage):
+            words = literals.of_code(modules, functions) if self.feedback else []
+            self.channel.send(NewCode(words, self.coverage.prepare(functions) if self.coverage else []))

@@ -10,21 +10,20 @@ import builtins
 import hashlib
 import importlib.machinery
 import os
-import resource
 import signal
 import sys
 import time
 from collections import defaultdict
-from contextlib import suppress
 from typing import Any
 
-from ..protocol import ACCEPTED, REJECTED, Board, Input
-from ..results.difference import differences
+from ..channel import Progress
+from ..portability import limit_growth, peak_memory
+from ..protocol import ACCEPTED, REJECTED, Compare, Done, MutantChoice, Observe
+from ..results.difference import outcome_differences
 from ..results.outcomes import REFUSED, RETURNED, portable, restored
 from .session import Session
 
 SWITCH = "__artfuzz_switch__"
-SPARE_MEMORY = 256 << 20
 switch: defaultdict[int, int] = defaultdict(int)
 
 
@@ -55,49 +54,43 @@ def install(sources: dict[tuple[str, str], str]) -> None:
                 del sys.modules[loaded]
 
 
-def turn_on(site: int, choice: int, memory: int | None) -> None:
-    switch[site] = choice
-    if memory is not None:
-        with suppress(OSError, ValueError), open("/proc/self/statm") as sizes:
-            limit = int(sizes.read().split()[5]) * resource.getpagesize() + SPARE_MEMORY + memory
-            resource.setrlimit(resource.RLIMIT_DATA, (limit, limit))
+def turn_on(mutant: MutantChoice) -> None:
+    switch[mutant.site] = mutant.choice
+    if mutant.memory is not None:
+        limit_growth(mutant.memory)
 
 
-def observe(session: Session, inputs: list[Input]) -> tuple[int, Any]:
+def observe(session: Session, request: Observe) -> Done:
     """For each input: the outcome, the sites reached, and the cost. Then the sites reached on import."""
-    on_import = set(switch)
-    before = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+    on_import, before = set(switch), peak_memory()
     observations = []
-    for index, value in enumerate(inputs):
-        session.board.state[Board.INDEX] = index
+    for index, value in enumerate(request.inputs):
+        session.progress.state[Progress.INDEX] = index
         switch.clear()
         started = time.process_time()
-        outcome = portable(session.judge.target(value))
+        outcome = portable(session.judge.run_target(value))
         observations.append((outcome, set(switch), time.process_time() - started))
         session.tidy()
-    grown = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss - before
-    return len(inputs), (observations, on_import, grown * (1 if sys.platform == "darwin" else 1024))
+    return Done(len(request.inputs), (observations, on_import, peak_memory() - before))
 
 
-def compare(
-    session: Session, inputs: list[Input], expected: list[Any], limits: list[float], stop: bool
-) -> tuple[int, Any]:
-    """Mark each input whose outcome is not the original's as rejected; with `stop`, end at the first.
+def compare(session: Session, request: Compare) -> Done:
+    """Mark each input whose outcome is not the original's as rejected.
 
     The limits are processor time, so a busy machine changes no verdict, and their signal ends the process
     even inside C code.
     """
-    for index, value in enumerate(inputs):
-        session.board.state[Board.INDEX] = index
-        signal.setitimer(signal.ITIMER_PROF, limits[index])
-        got = session.judge.target(value)
-        differs = not same_outcome(got, restored(expected[index]), session.judge.recipe.tolerance)
+    for index, value in enumerate(request.inputs):
+        session.progress.state[Progress.INDEX] = index
+        signal.setitimer(signal.ITIMER_PROF, request.limits[index])
+        got = session.judge.run_target(value)
+        differs = not same_outcome(got, restored(request.expected[index]), session.judge.recipe.tolerance)
         signal.setitimer(signal.ITIMER_PROF, 0)
-        session.board.verdicts[index] = REJECTED if differs else ACCEPTED
+        session.progress.verdicts[index] = REJECTED if differs else ACCEPTED
         session.tidy()
-        if differs and stop:
-            return index + 1, in_words(got)
-    return len(inputs), None
+        if differs and request.stop:
+            return Done(index + 1, in_words(got))
+    return Done(len(request.inputs))
 
 
 def in_words(outcome: Any) -> str:
@@ -111,5 +104,5 @@ def same_outcome(got: Any, expected: Any, tolerance: float) -> bool:
     if got.status != expected.status:
         return False
     if got.status == RETURNED:
-        return not differences(got.value, expected.value, tolerance, "")
+        return not outcome_differences(got, expected, tolerance, "")
     return bool(got.status == REFUSED or got.error == expected.error)

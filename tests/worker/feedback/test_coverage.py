@@ -37,13 +37,15 @@ PROBED = """
         return number
 """
 DRIVER = """
-    from artfuzz.worker.feedback.coverage import Coverage, is_branch
+    from artfuzz.worker.feedback.coverage import Coverage
+    from artfuzz.worker.feedback.features import is_branch
     from artfuzz.worker.loading.scope import Scope
     from probed import sign, work
 
     before = work()
     coverage = Coverage(exact=True)
-    coverage.watch(Scope([work]).new_code()[1])
+    coverage.prepare(Scope([work]).new_code()[1])
+    coverage.switch_on()
     assert work() == before
     assert sum(map(is_branch, coverage.take_new(True))) > 150
     sign(-1)

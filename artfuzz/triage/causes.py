@@ -1,0 +1,68 @@
+"""Tell wrong results apart by cause: by what a shrunk input needs, and by the code that only failing inputs run."""
+
+import re
+from collections.abc import Set
+from dataclasses import dataclass, field
+from difflib import SequenceMatcher
+from functools import cached_property
+
+from artfuzz.triage.experiments import Symptom
+from artfuzz.worker.feedback.features import is_line
+from artfuzz.worker.protocol import Input
+
+TWIN_DISTANCE = 0.5  # examples closer than this are taken for one bug
+_RUNS = re.compile(r"([A-Za-z_]+)|([0-9]+)|([^\x00-\x7f])")
+
+
+def shape_of(value: Input) -> str:
+    """The input with each run of letters as `a`, each of digits as `0`, and other scripts as `é`."""
+    text = value if isinstance(value, str) else value.decode("latin-1")
+    return _RUNS.sub(lambda match: "a0é"[(match.lastindex or 1) - 1], text[:400])
+
+
+@dataclass(frozen=True)
+class Example:
+    """A failing input, with all that it ran."""
+
+    value: Input
+    symptom: Symptom
+    trace: frozenset[int] = field(repr=False)
+
+    @cached_property
+    def shape(self) -> str:
+        return shape_of(self.value)
+
+    def fits_in(self, shape: str) -> bool:
+        rest = iter(shape)
+        return all(character in rest for character in self.shape)
+
+    def may_explain(self, other: "Example") -> bool:
+        """Whether the other holds all that this one needs, and so may fail for the same cause."""
+        return self.fits_in(other.shape) and len(self.trace - other.trace) <= len(self.trace) // 20
+
+
+def blamed(example: Example, passing: Set[int]) -> frozenset[int]:
+    return example.trace - passing
+
+
+def distance(first: Example, second: Example, passing: Set[int]) -> float:
+    """From 0 for twins to over 1 for failures that have nothing in common."""
+    if first.value == second.value:
+        return 0.0
+    ours, theirs = blamed(first, passing), blamed(second, passing)
+    looks = 1 - SequenceMatcher(None, first.shape, second.shape, autojunk=False).ratio()
+    runs = _unlike(first.trace, second.trace)
+    if first.symptom[2][0] != second.symptom[2][0]:
+        return 1 + looks
+    if ours != theirs:
+        return 0.5 + _unlike(ours, theirs) / 2 + looks / 2
+    return (first.symptom != second.symptom) * 0.4 + (looks / 4 if ours else looks + runs)
+
+
+def _unlike(first: frozenset[int], second: frozenset[int]) -> float:
+    return len(first ^ second) / max(1, len(first | second))
+
+
+def suspect_lines(examples: list[Example], passing: Set[int]) -> list[int]:
+    """The lines that all of these run and no passing input does."""
+    return sorted(filter(is_line, frozenset.intersection(*(blamed(each, passing) for each in examples))))

@@ -1,0 +1,90 @@
+"""Keep looking among the wrong results that share a known symptom, since a rarer bug may hide there."""
+
+import random
+from collections import Counter
+from dataclasses import replace
+
+from artfuzz.execution.host import Host
+from artfuzz.execution.worker import Worker
+from artfuzz.spaces.space import Space
+from artfuzz.triage.agenda import Job, ask
+from artfuzz.triage.causes import Example, shape_of
+from artfuzz.triage.experiments import Sighting, Symptom, shows
+from artfuzz.triage.reduction import Reduction
+from artfuzz.worker.protocol import Fork, Input, RunAll
+
+_KEPT, _SCREENED = 200, 24  # failures of one symptom
+_SHRINK_SECONDS, _SHRINK_EXECUTIONS = 2.0, 3000
+_MAX_LENGTH = 400
+
+
+class Examiner:
+    def __init__(self, host: Host, space: Space, seed: int) -> None:
+        self.space = space
+        self.worker = Worker(host, Fork("traces"))
+        self._rng = random.Random(seed)
+        self._waiting: dict[Symptom, dict[str, Sighting]] = {}  # by shape
+        self._tried: set[tuple[Symptom, str]] = set()
+        self._effort: Counter[Symptom] = Counter()
+
+    def __bool__(self) -> bool:
+        return any(self._waiting.values())
+
+    def note(self, sighting: Sighting) -> None:
+        waiting = self._waiting.setdefault(sighting.symptom, {})
+        if len(sighting.value) <= _MAX_LENGTH and (len(waiting) < _KEPT or self._rng.random() < 0.1):
+            shape = shape_of(sighting.value)
+            if (sighting.symptom, shape) not in self._tried:
+                waiting.setdefault(shape, sighting)
+                if len(waiting) > _KEPT:
+                    del waiting[next(iter(waiting))]
+
+    def trace(self, value: Input, symptom: Symptom) -> Job[Example | None]:
+        report = yield from ask(self.worker, RunAll([value]))
+        return (
+            Example(value, symptom, report.answer[0])
+            if report.answer and shows(report.failures.get(0), symptom)
+            else None
+        )
+
+    def next_example(self, known: list[Example], usual_seconds: float) -> Job[tuple[Sighting, Example] | None]:
+        """Shrink the failure that the known examples explain least. None if it comes to one of them."""
+        symptom = min((each for each in self._waiting if self._waiting[each]), key=self._effort.__getitem__)
+        self._effort[symptom] += 1
+        alike = [each for each in known if each.symptom == symptom]
+        waiting = self._waiting[symptom]
+        shapes = sorted(waiting, key=lambda shape: (any(each.fits_in(shape) for each in alike), len(shape)))
+        sightings = [waiting[shape] for shape in shapes[:_SCREENED]]
+        report = yield from ask(self.worker, RunAll([each.value for each in sightings]))
+        screened = [
+            (sighting, Example(sighting.value, symptom, trace))
+            for index, (sighting, trace) in enumerate(zip(sightings, report.answer or (), strict=False))
+            if shows(report.failures.get(index), symptom)
+        ]
+        if not screened:
+            self._drop(symptom, shapes[:_SCREENED])
+            return None
+        sighting, example = min(screened, key=lambda pair: any(each.may_explain(pair[1]) for each in alike))
+        self._drop(symptom, [example.shape])
+        shrunk = yield from self._shrink(example, alike, usual_seconds)
+        if any(each.shape == shrunk.shape and each.trace == shrunk.trace for each in alike):
+            self._effort[symptom] += 1
+            return None
+        return sighting, shrunk
+
+    def _shrink(self, example: Example, alike: list[Example], usual_seconds: float) -> Job[Example]:
+        """It must not slide into a known cause that it does not already hold."""
+        foreign = [each for each in alike if not each.fits_in(example.shape)]
+        for keeps_to_trace in (True, False):
+            reduction = Reduction(self.worker, self.space, example.symptom, example.value, usual_seconds)
+            reduction.trace, reduction.keeps_to_trace = example.trace, keeps_to_trace
+            reduction.admits = lambda value: not any(each.fits_in(shape_of(value)) for each in foreign)
+            yield from reduction.advance(_SHRINK_SECONDS, _SHRINK_EXECUTIONS)
+            example = replace(example, value=reduction.value, trace=reduction.trace or frozenset())
+        return example
+
+    def _drop(self, symptom: Symptom, shapes: list[str]) -> None:
+        for shape in shapes:
+            self._waiting[symptom].pop(shape, None)
+            if len(self._tried) < 100_000:
+                self._tried.add((symptom, shape))
