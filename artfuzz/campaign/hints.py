@@ -61,8 +61,9 @@ def _about_the_input(campaign: Campaign) -> str | None:
     if is_program(campaign.settings.target) and not campaign.accepted and campaign.executions >= 10:
         with Worker(campaign.host) as worker:
             report = worker.run(GetOutcomes([campaign.space.load(b"")]))
+        outcome = "failed" if report.died else restored(report.answer[0])
         return (
-            f"The program accepted no input. Given an empty one, it {'failed' if report.died else restored(report.answer[0])}\n"
+            f"The program accepted no input. Given an empty one, it {outcome}\n"
             "Check its command line, which runs without a shell, or give valid examples with --seeds."
         )
     if share < 0.02 and campaign.executions >= 50:

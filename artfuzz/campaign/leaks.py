@@ -1,6 +1,7 @@
 """Notice a target whose memory grows with every call."""
 
 from bisect import bisect_left
+from itertools import pairwise
 
 from artfuzz.execution.worker import Report
 
@@ -25,13 +26,7 @@ class Leaks:
         growth = max([self._of_ended, *map(_steady_growth, self._readings.values())])
         if not growth:
             return None
-        size = (
-            f"{growth / 1e6:.1f} MB"
-            if growth >= 1e6
-            else f"{growth / 1e3:.0f} kB"
-            if growth >= 1e3
-            else f"{growth:.0f} bytes"
-        )
+        size = f"{growth / 1e3:,.0f} kB" if growth >= 1e4 else f"{growth:,.0f} bytes"
         return f"The target's memory grows with every call, by about {size}. It may leak, or cache without a limit."
 
 
@@ -46,6 +41,6 @@ def _steady_growth(readings: list[tuple[int, int]]) -> float:
     first, last = readings[0], readings[-1]
     cuts = {bisect_left(readings, (first[0] + (last[0] - first[0]) * part // _PARTS,)) for part in range(_PARTS + 1)}
     marks = [readings[cut] for cut in sorted(cuts)]
-    rates = [(b[1] - a[1]) / max(1, b[0] - a[0]) for a, b in zip(marks, marks[1:], strict=False)]
+    rates = [(b[1] - a[1]) / max(1, b[0] - a[0]) for a, b in pairwise(marks)]
     overall = (last[1] - first[1]) / max(1, last[0] - first[0])
     return overall if len(rates) > 1 and min(rates) > overall / 3 else 0.0

@@ -1,4 +1,4 @@
-"""The loop: ask the search for a batch, have a worker run it, give the report to the search and its failures to triage."""
+"""The loop: ask the search for a batch, have a worker run it, give the search the report and triage the failures."""
 
 import math
 import os

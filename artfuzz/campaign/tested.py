@@ -1,4 +1,4 @@
-"""What a run has tested, so that "no findings" can be weighed: the target's lines that ran, and those that never did."""
+"""What a run has tested, so that "no findings" can be weighed: the lines that ran, and those that never did."""
 
 from collections.abc import Iterable
 from pathlib import Path

@@ -13,7 +13,7 @@ IN_FULL, _REJECTIONS_IN_FULL, _REJECTIONS_LISTED = 10, 3, 5
 
 
 def unseen_lines(findings: Sequence[Finding], seen: Collection[str], carets: bool) -> list[Line]:
-    """Those of the first ten that were not shown as they were found. Deliberate rejections only if there is no other."""
+    """Those of the first ten that were not shown as they were found. Rejections only if there is no other."""
     bugs = [each for each in findings if not each.allow][:IN_FULL] or findings[:_REJECTIONS_IN_FULL]
     return [line for each in bugs if each.id not in seen for line in ([], *finding_lines(each, carets=carets))]
 

@@ -13,9 +13,9 @@ from artfuzz.worker.loading.specs import file_of
 from artfuzz.worker.protocol import CODE_FIELDS, as_bytes
 
 # Stored trials and kills are filed under a hash of these, in this order. Other settings count only when they are set.
-_ALWAYS = """target oracle check allow ignore_rejected tolerance input exclude model python oracle_python timeout memory cwd
-    pythonpath fdp seeds examples dict generator surrogates strategy tokens q candidates without runs time first max_len
-    seed jobs cluster out""".split()  # noqa: SIM905
+_ALWAYS = """target oracle check allow ignore_rejected tolerance input exclude model python oracle_python timeout
+    memory cwd pythonpath fdp seeds examples dict generator surrogates strategy tokens q candidates without runs time
+    first max_len seed jobs cluster out""".split()  # noqa: SIM905
 
 
 def fingerprint(settings: Settings, host: Host, given: Given, more_files: Iterable[str], extra: Any) -> str:

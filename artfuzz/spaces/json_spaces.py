@@ -18,7 +18,7 @@ from artfuzz.spaces.space import Space
 from artfuzz.tokens import value_tokens as tokens
 from artfuzz.tokens.packed import Tokenizer
 from artfuzz.worker.loading.classes import BROWSER_PARAMETER, CONSTRUCTOR
-from artfuzz.worker.protocol import Description, Input
+from artfuzz.worker.protocol import Description, Input, InputKind
 
 
 class JsonSpace(Space):
@@ -75,7 +75,7 @@ class ArgumentSpace(JsonSpace):
 
 
 class CallSpace(JsonSpace):
-    kind = "calls"
+    kind: InputKind = "calls"
     max_len = MAX_CALLS
 
     @property

@@ -36,8 +36,9 @@ class History:
             self._inputs -= len(oldest)
             self._characters -= characters
 
-    def inputs(self) -> list[Input]:
-        return list(chain.from_iterable(inputs for inputs, _ in self._batches))
+    def before(self, batch: Sequence[Input], index: int) -> list[Input]:
+        """All that ran before this input of a batch that is not yet added."""
+        return [*chain.from_iterable(inputs for inputs, _ in self._batches), *batch[:index]]
 
 
 def enough_history(

@@ -42,6 +42,7 @@ class Reduction:
         self.admits: Callable[[Input], bool] = lambda value: True
         self._batches = self.shrinker.batches()
         self._limits = worker.limits(seconds=min(self.host.timeout, max(_LEAST_PATIENCE, 10 * usual_seconds)))
+        self._pending: list[Input] = []
         self._verified = 0
 
     @property
@@ -51,7 +52,7 @@ class Reduction:
 
     def advance(self, seconds: float, executions: float = float("inf")) -> Job[None]:
         """Shrink for this long. Time in which other jobs have their turn does not count."""
-        candidates = self._next()
+        candidates = self._pending or next(self._batches, [])
         while candidates and seconds > 0 and executions > 0:
             indices = [index for index, value in enumerate(candidates) if self.admits(value)]
             while indices and seconds > 0:
@@ -67,11 +68,6 @@ class Reduction:
                 indices = indices[last + 1 :]
             self._pending = candidates = next(self._batches, [])
         self.is_complete = not candidates
-
-    def _next(self) -> list[Input]:
-        if not hasattr(self, "_pending"):
-            self._pending: list[Input] = next(self._batches, [])
-        return self._pending
 
     def verify(self, reduced: Reduced, seconds: float | None = None, patience: float = 3.0) -> Job[bool]:
         """Whether the last step fails by itself. If not, `reduced` gets the latest that bisection finds in time.

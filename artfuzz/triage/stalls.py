@@ -33,7 +33,8 @@ class Stall:
         if shrinks and self.host.has_answered:
             with self._reduction.worker:
                 yield from self._reduction.advance(_FIRST_SHRINK_SECONDS)
-        for self.trying in dict.fromkeys((self._reduction.value, self.sighting.value)):
+        for value in dict.fromkeys((self._reduction.value, self.sighting.value)):
+            self.trying = value
             report = yield from run_alone(self.host, self.trying, seconds=self._patience)
             failure, is_original = report.failures.get(0), self.trying == self.sighting.value
             if failure and failure["kind"] in LIMITS and (is_original or shows(failure, self.sighting.symptom)):

@@ -3,6 +3,7 @@
 import time
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
+from functools import partial
 
 from artfuzz.execution.host import Host
 from artfuzz.execution.watchdog import Limits
@@ -58,9 +59,7 @@ class Triage:
             history = self._histories[worker] = History(report.pid)
         self._take_remarks(inputs, report)
         for index, failure in report.failures.items():
-            self.note(
-                inputs[index], failure, first + index, seconds, lambda at=index: [*history.inputs(), *inputs[:at]]
-            )  # type: ignore[misc]
+            self.note(inputs[index], failure, first + index, seconds, partial(history.before, inputs, index))
         if self.thorough:
             history.add(inputs)
 
@@ -148,7 +147,8 @@ class Triage:
                 continue
             if self._stall and self._stall.sighting is sighting and waited >= self.host.timeout:
                 words = f"was still running after {self.host.timeout:g} s"
-                failure = sighting.failure | {("oracle" if sighting.failure["side"] == "oracle" else "target"): words}  # type: ignore[misc]
+                failure = sighting.failure.copy()
+                failure["oracle" if failure["side"] == "oracle" else "target"] = words
                 sighting = replace(sighting, value=self._stall.trying, failure=failure)
             elif sighting.failure["kind"] == "timeout":
                 self.undecided.append(sighting)
@@ -237,7 +237,7 @@ class Triage:
             self.note(sighting.value, failure, sighting.execution, sighting.seconds)
 
     def _owner_of_state_bug(self, sighting: Sighting) -> Finding | None:
-        """State that lingers, or chance, spoils results in every way there is. That is one finding, not one for each."""
+        """State that lingers, or chance, spoils results in every way there is. That is one finding."""
         alike = (each for each in self.catalogue.findings if each.kind == sighting.failure["kind"] in _WRONG_RESULTS)
         return next((each for each in alike if each.earlier or each.flaky), None)
 

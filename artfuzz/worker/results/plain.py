@@ -88,7 +88,8 @@ def _decimal_text(number: Any) -> str:
 def _fields(value: Any) -> dict[str, Any]:
     """What a user of the object can see: public attributes, and whatever shows its private ones."""
     stored = _stored(value)
-    properties, revealed = _interface(type(value))
+    kind: Any = type(value)
+    properties, revealed = _interface(kind)
     fields = {key: item for key, item in stored.items() if str(key)[:1] != "_" and key not in properties}
     if len(fields) == len(stored) and (stored or not properties):
         return fields
@@ -101,7 +102,7 @@ def _fields(value: Any) -> dict[str, Any]:
         # A property may make a new object each time, whose properties do the same without end.
         if _is_simple(item) or any(item is each for each in stored.values()):
             derived[name] = item
-    if not fields and not derived and type(value).__repr__ is object.__repr__:
+    if not fields and not derived and kind.__repr__ is object.__repr__:
         derived = stored  # it is opaque, so only its state can tell two apart
     return {**fields, **derived, DERIVED: tuple(derived)} if derived else fields
 

@@ -133,7 +133,7 @@ def main(descriptor: int) -> None:
         side = _load(request.recipe) if request.preload else None
     except LoadError as error:
         return control.send(Refused(str(error)))
-    control.send(OracleLoaded(side and side.wants, side.unknown_exceptions if side else [], forks_safely()))
+    control.send(OracleLoaded(side.wants if side else None, side.unknown_exceptions if side else [], forks_safely()))
     signal.signal(signal.SIGCHLD, signal.SIG_IGN)
     while descriptors := socket.recv_fds(control.socket, 1, 2)[1]:
         if os.fork() == 0:

@@ -64,7 +64,7 @@ class Forker:
 
     def serve(self) -> None:
         gc.freeze()  # or a worker's first collection would copy every page that it inherited
-        self.control.send(Loaded(self.study and self.study.description, os.getpid(), forks_safely()))
+        self.control.send(Loaded(self.study.description if self.study else None, os.getpid(), forks_safely()))
         while True:
             request = self.control.receive()
             if isinstance(request, Fork):
