@@ -53,9 +53,18 @@ def test_one_call_that_the_library_refuses_in_many_ways_is_one_finding(project):
     assert titles.count("JSONDecodeError at t.py:2 in f") == 1 and sum("JSONDecode" in each for each in titles) == 1
 
 
-def test_a_failure_that_needs_state_is_flaky(project):
-    project.write("t.py", "calls = []\ndef f(s):\n    calls.append(s)\n    assert len(calls) != 20")
-    assert [finding["flaky"] for finding in project.fuzz("t.py:f", runs=50)["findings"]] == [True]
+def test_a_failure_that_needs_state_keeps_the_fewest_earlier_inputs(project):
+    project.write("t.py", "calls = []\ndef f(s):\n    calls.append(s)\n    assert len(calls) != 6")
+    (finding,) = project.fuzz("t.py:f", runs=50)["findings"]
+    assert not finding["flaky"] and len(finding["earlier"]) == 5
+
+
+def test_a_failure_by_chance_is_flaky_and_stays_open(project):
+    project.write(
+        "t.py", "import os\ndef f(s):\n    if not os.path.exists('once'):\n        os.mkdir('once')\n        1 / 0"
+    )
+    (finding,) = project.fuzz("t.py:f", runs=50)["findings"]
+    assert finding["flaky"] and "stays open" in project.run("replay", "out", status=1).stderr
 
 
 def test_resuming_through_an_edit_and_a_fix(project):

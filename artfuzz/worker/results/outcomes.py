@@ -20,7 +20,7 @@ _RAISE = opcode.opmap["RAISE_VARARGS"]
 
 
 class Outcome:
-    __slots__ = ("allow", "arguments", "error", "frames", "literal", "signature", "status", "value")
+    __slots__ = ("allow", "arguments", "error", "frames", "literal", "reason", "signature", "status", "value")
 
     def __init__(
         self,
@@ -32,6 +32,7 @@ class Outcome:
         literal: bool = False,  # whether a generated test can compare the result with == to its plain form
         arguments: dict[str, Any] | None = None,  # by name, as the call left them
         allow: str = "",  # for an exception that looks like a deliberate rejection, the name to give --allow
+        reason: str | None = None,  # what tells this rejection from others at its place, if not its message
     ) -> None:
         self.status = status
         self.value = value
@@ -41,6 +42,7 @@ class Outcome:
         self.literal = literal
         self.arguments = arguments
         self.allow = allow
+        self.reason = reason
 
     def freeze(self) -> None:
         """Replace the result by its plain form."""
@@ -77,7 +79,8 @@ def of_error(error: BaseException, allowed: tuple[type, ...]) -> Outcome:
         error = next((member for member in members if not isinstance(member, allowed)), members[0])
     frames = frames_of(error)
     status, allow = (REFUSED, "") if isinstance(error, allowed) else (RAISED, _name_to_allow(error, frames))
-    return Outcome(status, _message(error), _name(error), _signature(error, frames), frames, allow=allow)
+    reason = "" if frames and _is_from_raise(error) else None  # Python code has a line for each reason
+    return Outcome(status, _message(error), _name(error), _signature(error, frames), frames, allow=allow, reason=reason)
 
 
 def _name(error: BaseException) -> str:
@@ -148,8 +151,12 @@ def _signature(error: BaseException, frames: list[Frame]) -> Signature:
 
 
 def _was_deliberate(error: BaseException) -> bool:
+    return type(error).__module__ != "builtins" or _is_from_raise(error)
+
+
+def _is_from_raise(error: BaseException) -> bool:
     entry = error.__traceback__
     assert entry is not None
     while entry.tb_next:
         entry = entry.tb_next
-    return type(error).__module__ != "builtins" or entry.tb_frame.f_code.co_code[entry.tb_lasti] == _RAISE
+    return entry.tb_frame.f_code.co_code[entry.tb_lasti] == _RAISE

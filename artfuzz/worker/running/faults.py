@@ -96,8 +96,8 @@ class Scales:
 
 
 def reason_of(rejection: Outcome) -> str:
-    """One line may reject for many reasons, and C code and programs have nothing but their words."""
-    return wording(str(rejection.value))
+    """C code and programs have nothing but their words to tell one rejection from another."""
+    return wording(str(rejection.value)) if rejection.reason is None else rejection.reason
 
 
 def _own_fault(culprit: Outcome, got: Outcome, expected: Outcome | None, side: SideName) -> Fault:
