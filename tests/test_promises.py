@@ -112,7 +112,7 @@ def test_every_released_flag_name_and_choice_is_still_offered(tmp_path, released
 
     code = """
 import artfuzz, dataclasses, json
-from artfuzz.cli import flags
+from artfuzz.cli import options as flags
 from artfuzz.campaign.settings import FEATURES
 helps = {name: flags._parser(name, name, "").format_help() for name in flags.COMMANDS}
 members = {name: [each for each in [*dir(value), *getattr(value, "__dataclass_fields__", ())] if each[0] != "_"]

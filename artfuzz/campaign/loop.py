@@ -108,9 +108,9 @@ class Campaign:
                 if batch := self.search.next_batch(self.clock.elapsed, may_generate):
                     busy[worker] = batch
                     limits = self.triage.limits_for(
-                        worker, is_given=not batch.steps, avoids=self.settings.uses("avoidance")
+                        worker, is_given=not batch.counted or not batch.steps, avoids=self.settings.uses("avoidance")
                     )
-                    worker.submit(RunBatch(batch.inputs, min(_SLICE_SECONDS, self.clock.left)), limits)
+                    worker.submit(RunBatch(batch.inputs, min(_SLICE_SECONDS, self.clock.left), batch.traced), limits)
             if self.stopped or not (busy or self.triage.workers):
                 return
             reports = wait([*busy, *self.triage.workers], 0.05)

@@ -11,8 +11,9 @@ from artfuzz.worker.protocol import Input
 class Batch:
     inputs: list[Input]
     steps: list[Step]  # where each input came from; empty for those that were given
-    selected: bool = True  # whether its q-grams are counted; not when W has fallen to 1
+    selected: bool = True  # whether the q-grams of given inputs are still to be counted
     counted: bool = True  # whether it counts as executions; a stored corpus does not
+    traced: bool = False  # whether these are parents, run again to see what the target compares them with
 
     def only(self, indices: Sequence[int]) -> "Batch":
         return replace(self, inputs=[self.inputs[at] for at in indices], steps=[self.steps[at] for at in indices])

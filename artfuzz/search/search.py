@@ -12,15 +12,20 @@ import numpy as np
 
 from artfuzz.execution.worker import Report
 from artfuzz.generation.dictionary import Dictionary
+from artfuzz.generation.source import Step
 from artfuzz.search.avoidance import Avoidance
 from artfuzz.search.batch import Batch
 from artfuzz.search.choosing import Chooser
 from artfuzz.search.corpus import Corpus
 from artfuzz.search.pace import MAX_SIZE, Pace
+from artfuzz.search.substitution import Substitution
 from artfuzz.settings.given import Given
 from artfuzz.settings.settings import Settings
 from artfuzz.spaces.space import Space
 from artfuzz.worker.protocol import FAILED, Input, Literals
+
+_BEFORE_TRACING, _EXECUTIONS_PER_TRACE = 300, 150  # executions
+_TRACING_SHARE, _TRACED_TOGETHER = 0.1, 6
 
 
 class Lesson(NamedTuple):
@@ -48,6 +53,12 @@ class Search:
         self._avoidance = Avoidance(self._pace.timed)
         self._queue: deque[Batch] = deque()
         self._handed_out = self._executions = 0
+        traces = self.chooser.mutates and settings.uses("branches") and settings.uses("comparisons")
+        self._substitution = Substitution(space, rng, self.dictionary, max_len) if traces else None
+        self._traced: set[int] = set()  # the numbers of those parents
+        self._tracing_seconds = 0.0
+        self._compared: list[Any] = []
+        self._comparisons: list[Any] = []
 
     @property
     def execution_seconds(self) -> float:
@@ -73,17 +84,54 @@ class Search:
     def next_batch(self, elapsed: float, generate: bool = True) -> Batch | None:
         if self._queue:
             return self._queue.popleft()
-        remaining = math.inf if self.settings.runs is None else self.settings.runs - self._handed_out
-        if remaining <= 0 or not generate:
+        if self._remaining <= 0 or not generate:
             return None
+        if batch := self._parents_to_trace(elapsed):
+            return batch
         began = time.monotonic()
-        size = int(min(self._pace.size(self._handed_out, elapsed), remaining))
+        size = int(min(self._pace.size(self._handed_out, elapsed), self._remaining))
         batch, width = self.chooser.batch(size, self._pace.width)
         seconds = time.monotonic() - began
         self.seconds += seconds
         self._pace.made(len(batch.inputs), sum(map(len, batch.inputs)), width, seconds)
         self._handed_out += len(batch.inputs)
         return self._without_costly(batch, elapsed)
+
+    def _parents_to_trace(self, elapsed: float) -> Batch | None:
+        """Seeds first, then the newest. That waits for the bugs that plain edits find at once."""
+        if not self._substitution or len(self._traced) == len(self.corpus) or self._executions < _BEFORE_TRACING:
+            return None
+        if self._pace.timed:
+            is_due = self._tracing_seconds < _TRACING_SHARE * elapsed
+        else:
+            is_due = len(self._traced) < self._executions / _EXECUTIONS_PER_TRACE
+        if not is_due:
+            return None
+        parents, seeds = self.corpus.parents, self.corpus.seeds
+        left = [at for at in range(len(parents)) if at not in self._traced]
+        chosen = sorted(left, key=lambda at: (parents[at].value not in seeds, -at))[:_TRACED_TOGETHER]
+        self._traced.update(chosen)
+        steps = [Step(parents[at], 0) for at in chosen]
+        return Batch([step.parent.value for step in steps], steps, counted=False, traced=True)
+
+    def _take_comparisons(self, batch: Batch, report: Report) -> None:
+        assert self._substitution
+        began = time.monotonic()
+        self._comparisons += report.answer or [[]] * len(report.verdicts)
+        self._compared += [step.parent for step in batch.steps[: len(report.verdicts)]]
+        if len(report.verdicts) < len(batch.inputs):
+            self._queue.appendleft(batch.after(len(report.verdicts)))
+        else:
+            made = self._substitution.batch(self._compared, self._comparisons)
+            self._compared, self._comparisons = [], []
+            made = made.only(range(int(min(len(made.inputs), self._remaining))))
+            self._queue += [made] * bool(made.inputs)
+            self._handed_out += len(made.inputs)
+        self._tracing_seconds += report.seconds + time.monotonic() - began
+
+    @property
+    def _remaining(self) -> float:
+        return math.inf if self.settings.runs is None else self.settings.runs - self._handed_out
 
     def _without_costly(self, batch: Batch, elapsed: float) -> Batch:
         if not (batch.steps and self.chooser.mutates and self.settings.uses("avoidance")):
@@ -94,6 +142,9 @@ class Search:
 
     def learn(self, batch: Batch, report: Report, elapsed: float) -> Lesson:
         """The report may cover only the start of the batch. The rest is handed out again."""
+        if batch.traced:
+            self._take_comparisons(batch, report)
+            return Lesson([], [])
         done = len(report.verdicts)
         self._executions += done * batch.counted
         self._avoidance.passed(batch.inputs[: done - report.died])

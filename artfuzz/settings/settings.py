@@ -18,7 +18,7 @@ from artfuzz.worker.protocol import CODE_FIELDS, Code, InputKind, Recipe
 
 DEFAULT_SECONDS = 10.0
 INPUTS: tuple[str, ...] = get_args(InputKind)
-FEATURES = ("literals", "text-edits", "feedback", "branches", "mix", "adaptive-w", "avoidance")
+FEATURES = ("literals", "text-edits", "feedback", "branches", "comparisons", "mix", "adaptive-w", "avoidance")
 
 
 @dataclass(frozen=True)

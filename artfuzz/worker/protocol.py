@@ -91,6 +91,15 @@ class Function(NamedTuple):
     lines: dict[int, int]
 
 
+class Comparison(NamedTuple):
+    """The values on the two sides of one comparison. Numbers are written out."""
+
+    site: tuple[str, int, int]  # function, line and column
+    found: tuple[Input, ...]  # these may come from the input
+    wanted: tuple[Input, ...]
+    is_key: bool  # whether those that were found are the keys of a dict
+
+
 class Description(TypedDict):
     """What loading found out about the target."""
 
@@ -183,6 +192,7 @@ class RunBatch:
 
     inputs: Sequence[Input]
     seconds: float = float("inf")
+    traced: bool = False  # then nothing is judged, and the answer is each input's comparisons
 
 
 @dataclass(frozen=True)

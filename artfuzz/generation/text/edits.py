@@ -12,7 +12,7 @@ class Edit(NamedTuple):
     longest: int  # the span is up to this many units
     place: str
     # A piece is stock (see `Pieces`), a "literal", the span "itself" or reworked, or a span of the "own" input
-    # or of an "other" one, such as "own word".
+    # or of an "other" one, such as "own word", or what a method of `Structure` makes.
     first: str = ""
     second: str = ""
 
@@ -82,4 +82,16 @@ TEXT = (
     Edit(1, "inside", 1, "over", "other inside"),
     Edit(1, "line", 2, "before", "other line"),
     Edit(1, "word", 1, "over", "other whole"),
+    Edit(2, "word", 1, "before", "own word", "mark"),
+    Edit(1, "word", 1, "before", "literal", "space"),
+    Edit(4, "whole", 1, "over", "swarm"),
+    Edit(3, "token", 3, "over", "swarm"),
+    Edit(2, "inside", 1, "over", "swarm"),
+    Edit(1, "line", 1, "over", "swarm"),
+    Edit(4, "token", 1, "last", "splice"),
+    Edit(4, "token", 1, "before", "graft"),
+    Edit(4, "word", 1, "after", "phrase"),
+    Edit(2, "word", 1, "over", "groups"),
+    Edit(1, "line", 6, "over", "indented"),
+    Edit(1, "whole", 1, "over", "indented"),
 )

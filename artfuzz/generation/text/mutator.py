@@ -11,6 +11,7 @@ from artfuzz.generation.source import Step
 from artfuzz.generation.text.edits import PLACES, PLAIN, TEXT
 from artfuzz.generation.text.pieces import PAIRS, Pieces
 from artfuzz.generation.text.spans import UNITS, Spans
+from artfuzz.generation.text.structure import Structure
 from artfuzz.tokens.packed import Array
 
 _FRESH = {"literal": 8, "mark": 4, "word": 2, "character": 2, "number": 2, "space": 2, "escape": 1, "unusual": 1}
@@ -26,6 +27,7 @@ class Mutator:
         self.max_len = max_len
         self.pieces = Pieces(rng, dictionary, max_len)
         self._stock = {kind: np.array(pieces, object) for kind, pieces in self.pieces.stock.items()}
+        self._structure = Structure(rng, dictionary)
         self._fresh_kinds = _FRESH if knows_text else _FRESH_PLAIN
         edits = PLAIN + TEXT if knows_text else PLAIN
         self._weights = np.cumsum([edit.weight for edit in edits])
@@ -122,6 +124,10 @@ class Mutator:
             start, end = spans.pick(self.array_rng, donors, np.full(len(rows), UNITS.index(unit)), longest)
         text = spans.text
         cuts = [text[a:b] for a, b in zip(start.tolist(), end.tolist(), strict=True)]
+        if make := getattr(self._structure, kind, None):
+            owns, others = rows.tolist(), self.array_rng.integers(len(spans.rows), size=len(rows)).tolist()
+            texts, literals = spans.rows.__getitem__, self.dictionary.draw(nearby.tolist())
+            return list(map(make, map(texts, owns), cuts, map(texts, others), literals))
         if kind == "pair":
             return [
                 f"{pair[0]}{cut}{pair[1]}" for cut, pair in zip(cuts, self.rng.choices(PAIRS, k=len(cuts)), strict=True)

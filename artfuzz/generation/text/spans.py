@@ -25,6 +25,7 @@ class Spans:
 
     def __init__(self, rows: Sequence[str]) -> None:
         packed = chars(rows)
+        self.rows = rows
         self.text = "".join(rows)
         self.offsets = offsets = packed.offsets
         starts, ends, kinds = runs(packed)

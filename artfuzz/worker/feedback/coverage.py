@@ -39,6 +39,7 @@ class Coverage:
         self._by_base: dict[int, Watched] = {}
         self._recorder = _recorder(self, exact)
         self._is_on = False
+        self._files: set[str] = set()
         self._functions: list[tuple[FunctionType, CodeType]] = []
         self._executions, self._next_sweep = 0, _FIRST_SWEEP
         self._unswept: set[int] = set()
@@ -55,6 +56,7 @@ class Coverage:
                 name = getattr(code, "co_qualname", function.__qualname__)
                 described.append(Function(code.co_filename, name[:200], code.co_firstlineno, lines))
         self._functions += pairs
+        self._files.update(code.co_filename for _, code in pairs)
         if self._recorder:
             self._recorder.prepare(pairs)
             if self._is_on:
@@ -73,6 +75,9 @@ class Coverage:
 
     def watched(self, code: CodeType) -> Watched | None:
         return self._watched.get(id(code))
+
+    def is_in_scope(self, code: CodeType) -> bool:
+        return code.co_filename in self._files
 
     def switch_on(self, known: Set[int] = frozenset()) -> None:
         self.seen |= known

@@ -5,6 +5,7 @@ from __future__ import annotations
 import json
 import os
 import time
+from functools import partial
 from typing import Any
 
 from ..channel import Channel, Progress
@@ -49,6 +50,7 @@ class Session:
         self.forked = False
         os.register_at_fork(after_in_child=lambda: setattr(self, "forked", True))
         self._failures: dict[Any, int] = {}
+        self._operands: Any = None
         self._kinds: set[Any] = set()
         self._remarked: set[str] = set()
         self._run_by_failures: set[int] = set()
@@ -56,6 +58,8 @@ class Session:
         self._edges = {(edge["from"], edge["call"], edge["to"]): index for index, edge in enumerate(edges)}
 
     def run_batch(self, request: RunBatch) -> Done:
+        if request.traced:
+            return self._note_comparisons(request)
         coverage, kinds, clock = self.coverage, self._kinds, time.monotonic
         deadline = clock() + request.seconds
         for index, value in enumerate(request.inputs):
@@ -75,6 +79,20 @@ class Session:
             if clock() > deadline:
                 return Done(index + 1)
         return Done(len(request.inputs))
+
+    def _note_comparisons(self, request: RunBatch) -> Done:
+        from ..feedback.operands import Operands
+
+        coverage, deadline, answers = self.coverage, time.monotonic() + request.seconds, []
+        self._operands = self._operands or Operands(coverage.is_in_scope if coverage else lambda code: False)
+        for index, value in enumerate(request.inputs):
+            self.progress.state[Progress.INDEX], self.progress.verdicts[index] = index, ACCEPTED
+            answers.append(self._operands.of_call(partial(self.judge.run_target, value)))
+            self.tidy()
+            self._trace()
+            if time.monotonic() > deadline:
+                break
+        return Done(len(answers), answers)
 
     def run_all(self, request: RunAll) -> Done:
         traces = []
