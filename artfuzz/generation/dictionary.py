@@ -3,7 +3,10 @@
 import random
 import re
 from collections.abc import Iterable, Sequence
+from itertools import chain
 from typing import Any
+
+import numpy as np
 
 from artfuzz.generation.regexes import sample_regex
 from artfuzz.tokens.text_tokens import Words
@@ -30,6 +33,9 @@ class Dictionary:
         self.words = Words()
         self._converted: dict[tuple[Any, ...], list[str]] = {}
         self._reached: set[int] = set()
+        self._array_rng = np.random.default_rng(rng.getrandbits(64))
+        self._drawn: list[str] = []
+        self._drawn_from = (0, 0, 0)
 
     def native(self, literal: str | bytes) -> str:
         if isinstance(literal, bytes):
@@ -82,15 +88,26 @@ class Dictionary:
 
     def draw(self, nearby: Sequence[Sequence[list[str]]]) -> list[str]:
         """One word for each item of `nearby`, the groups closest to where that word will go."""
-        chance = self.rng.random
-        everywhere = self.groups or [["a"]]
-        reached = self.reached or everywhere
-        words = []
-        for near in nearby:
-            roll = chance()
-            groups = near if near and roll < 0.25 else reached if roll < 0.75 else everywhere
-            if self.given and chance() < 0.5:
-                groups = self.given
-            group = groups[int(chance() * len(groups))]
-            words.append(group[int(chance() * len(group))])
+        chance, words = self.rng.random, self._from_anywhere(len(nearby))
+        for at in range(int(chance() * 4), len(nearby), 4):
+            if near := nearby[at]:
+                group = near[int(chance() * len(near))]
+                words[at] = group[int(chance() * len(group))]
+        return words
+
+    def _from_anywhere(self, count: int) -> list[str]:
+        """They are drawn many at a time, and afresh whenever the groups have changed."""
+        sizes = len(self.groups), len(self.reached), len(self.given)
+        if count > len(self._drawn) or sizes != self._drawn_from:
+            everywhere = self.groups or [["a"]]
+            sources = [everywhere, *[self.reached or everywhere] * 3, *[self.given] * 4 * bool(self.given)]
+            groups = list(chain.from_iterable(sources))
+            counts = np.array(list(map(len, sources)))
+            source, group, word = self._array_rng.random((3, max(count, 512)))
+            source = (source * len(sources)).astype(np.intp)
+            group = (np.cumsum(counts) - counts)[source] + (group * counts[source]).astype(np.intp)
+            chosen = list(map(groups.__getitem__, group.tolist()))
+            word = (word * np.fromiter(map(len, chosen), np.intp, len(chosen))).astype(np.intp)
+            self._drawn, self._drawn_from = list(map(list.__getitem__, chosen, word.tolist())), sizes
+        words, self._drawn = self._drawn[:count], self._drawn[count:]
         return words

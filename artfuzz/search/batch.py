@@ -11,7 +11,7 @@ from artfuzz.worker.protocol import Input
 class Batch:
     inputs: list[Input]
     steps: list[Step]  # where each input came from; empty for those that were given
-    selected: bool = True  # whether the q-grams of given inputs are still to be counted
+    adds_grams: bool = True  # whether the q-grams of given inputs are still to be counted
     counted: bool = True  # whether it counts as executions; a stored corpus does not
     traced: bool = False  # whether these are parents, run again to see what the target compares them with
 

@@ -2,7 +2,6 @@
 
 import random
 import threading
-from collections.abc import Sequence, Set
 from contextlib import chdir
 from typing import Any
 
@@ -13,8 +12,9 @@ from artfuzz.generation.dictionary import Dictionary
 from artfuzz.generation.source import CustomSource, Parent, Source, Step
 from artfuzz.search.batch import Batch
 from artfuzz.search.corpus import Corpus
+from artfuzz.selection.batched import BatchedEntropy
 from artfuzz.selection.selector import make_strategy
-from artfuzz.selection.strategy import Shortest, Strategy
+from artfuzz.selection.strategy import Shortest, Strategy, best_of_each
 from artfuzz.settings.settings import Settings
 from artfuzz.spaces.space import Space
 from artfuzz.worker.loading.specs import load
@@ -74,6 +74,8 @@ class Chooser:
             raise UsageError(f"--tokens {name} does not suit {space.kind}. Choose from {', '.join(tokenizers)}.")
         if self.strategy in ("random", "shortest"):
             return "", Strategy() if self.strategy == "random" else Shortest(space.length)
+        if self.strategy == "entropy" and self.mutates and settings.tokens in (None, "mix"):
+            return name, BatchedEntropy(tokenizers[name], settings.q)
         return name, make_strategy(self.strategy, tokenizers[name], settings.q)
 
     def batch(self, size: int, width: int) -> tuple[Batch, int]:
@@ -81,13 +83,19 @@ class Chooser:
         width = 1 if type(self.selection) is Strategy else width
         steps = self._steps(size)
         candidates = self._source.candidates(steps, width)
-        inputs = [candidates[index] for index in self.selection.choose(candidates, width)] if width > 1 else candidates
-        batch = Batch(inputs, steps)
+        batch = Batch(
+            [candidates[index] for index in self._choose(candidates, width)] if width > 1 else candidates, steps
+        )
         return self._without_repeats(batch) if self.mutates else batch, width
 
-    def ran(self, batch: Batch, verdicts: Sequence[int], rewarded: Set[int]) -> None:
-        if not batch.steps and batch.selected and verdicts:
-            self.selection.add(batch.inputs[: len(verdicts)])
+    def _choose(self, candidates: list[Any], width: int) -> list[int]:
+        if not isinstance(self.selection, BatchedEntropy):
+            return self.selection.choose(candidates, width)
+        # Different inputs share their tokens, so the best by its tokens may well have run already.
+        has_run = np.fromiter(map(self._recent[0].__contains__, map(hash, candidates)), bool, len(candidates))
+        chosen = best_of_each(np.where(has_run, -1.0, self.selection.scores(candidates)), width)
+        self.selection.add([candidates[index] for index in chosen])
+        return chosen
 
     def _steps(self, size: int) -> list[Step]:
         if not self.mutates or not (len(self.corpus) or self._empty is not None):

@@ -12,20 +12,17 @@ import numpy as np
 
 from artfuzz.execution.worker import Report
 from artfuzz.generation.dictionary import Dictionary
-from artfuzz.generation.source import Step
 from artfuzz.search.avoidance import Avoidance
 from artfuzz.search.batch import Batch
 from artfuzz.search.choosing import Chooser
 from artfuzz.search.corpus import Corpus
 from artfuzz.search.pace import MAX_SIZE, Pace
 from artfuzz.search.substitution import Substitution
+from artfuzz.search.tracing import Tracing
 from artfuzz.settings.given import Given
 from artfuzz.settings.settings import Settings
 from artfuzz.spaces.space import Space
 from artfuzz.worker.protocol import FAILED, Input, Literals
-
-_BEFORE_TRACING, _EXECUTIONS_PER_TRACE = 300, 150  # executions
-_TRACING_SHARE, _TRACED_TOGETHER = 0.1, 6
 
 
 class Lesson(NamedTuple):
@@ -54,11 +51,8 @@ class Search:
         self._queue: deque[Batch] = deque()
         self._handed_out = self._executions = 0
         traces = self.chooser.mutates and settings.uses("branches") and settings.uses("comparisons")
-        self._substitution = Substitution(space, rng, self.dictionary, max_len) if traces else None
-        self._traced: set[int] = set()  # the numbers of those parents
-        self._tracing_seconds = 0.0
-        self._compared: list[Any] = []
-        self._comparisons: list[Any] = []
+        substitution = Substitution(space, rng, self.dictionary, max_len)
+        self._tracing = Tracing(self.corpus, substitution, self._pace.timed) if traces else None
 
     @property
     def execution_seconds(self) -> float:
@@ -73,7 +67,9 @@ class Search:
         """Given inputs go before any that are made. Those that are not `counted` are no part of --runs."""
         inputs = inputs[: self.settings.runs or None] if counted else inputs
         for start in range(0, len(inputs), MAX_SIZE):
-            self._queue.append(Batch(list(inputs[start : start + MAX_SIZE]), [], counted=counted, selected=adds_grams))
+            self._queue.append(
+                Batch(list(inputs[start : start + MAX_SIZE]), [], counted=counted, adds_grams=adds_grams)
+            )
         self._handed_out += len(inputs) * counted
 
     def adopt(self, inputs: Iterable[Input]) -> None:
@@ -86,7 +82,7 @@ class Search:
             return self._queue.popleft()
         if self._remaining <= 0 or not generate:
             return None
-        if batch := self._parents_to_trace(elapsed):
+        if self._tracing and (batch := self._tracing.batch(elapsed, self._executions)):
             return batch
         began = time.monotonic()
         size = int(min(self._pace.size(self._handed_out, elapsed), self._remaining))
@@ -96,38 +92,6 @@ class Search:
         self._pace.made(len(batch.inputs), sum(map(len, batch.inputs)), width, seconds)
         self._handed_out += len(batch.inputs)
         return self._without_costly(batch, elapsed)
-
-    def _parents_to_trace(self, elapsed: float) -> Batch | None:
-        """Seeds first, then the newest. That waits for the bugs that plain edits find at once."""
-        if not self._substitution or len(self._traced) == len(self.corpus) or self._executions < _BEFORE_TRACING:
-            return None
-        if self._pace.timed:
-            is_due = self._tracing_seconds < _TRACING_SHARE * elapsed
-        else:
-            is_due = len(self._traced) < self._executions / _EXECUTIONS_PER_TRACE
-        if not is_due:
-            return None
-        parents, seeds = self.corpus.parents, self.corpus.seeds
-        left = [at for at in range(len(parents)) if at not in self._traced]
-        chosen = sorted(left, key=lambda at: (parents[at].value not in seeds, -at))[:_TRACED_TOGETHER]
-        self._traced.update(chosen)
-        steps = [Step(parents[at], 0) for at in chosen]
-        return Batch([step.parent.value for step in steps], steps, counted=False, traced=True)
-
-    def _take_comparisons(self, batch: Batch, report: Report) -> None:
-        assert self._substitution
-        began = time.monotonic()
-        self._comparisons += report.answer or [[]] * len(report.verdicts)
-        self._compared += [step.parent for step in batch.steps[: len(report.verdicts)]]
-        if len(report.verdicts) < len(batch.inputs):
-            self._queue.appendleft(batch.after(len(report.verdicts)))
-        else:
-            made = self._substitution.batch(self._compared, self._comparisons)
-            self._compared, self._comparisons = [], []
-            made = made.only(range(int(min(len(made.inputs), self._remaining))))
-            self._queue += [made] * bool(made.inputs)
-            self._handed_out += len(made.inputs)
-        self._tracing_seconds += report.seconds + time.monotonic() - began
 
     @property
     def _remaining(self) -> float:
@@ -142,8 +106,12 @@ class Search:
 
     def learn(self, batch: Batch, report: Report, elapsed: float) -> Lesson:
         """The report may cover only the start of the batch. The rest is handed out again."""
-        if batch.traced:
-            self._take_comparisons(batch, report)
+        if self._tracing and batch.traced:
+            following = self._tracing.learn(batch, report)
+            if not following.traced:
+                following = following.only(range(int(min(len(following.inputs), self._remaining))))
+                self._handed_out += len(following.inputs)
+            self._queue += [following] * bool(following.inputs)
             return Lesson([], [])
         done = len(report.verdicts)
         self._executions += done * batch.counted
@@ -153,7 +121,8 @@ class Search:
         else:
             self._pace.ran(done, report.seconds)
         lesson = self._take_novelties(batch, report)
-        self.chooser.ran(batch, report.verdicts, {index for index, _ in lesson.features})
+        if not batch.steps and batch.adds_grams and done:
+            self.chooser.selection.add(batch.inputs[:done])
         if done < len(batch.inputs):
             rest = batch.after(done)
             self._queue.appendleft(self._without_costly(rest, elapsed) if report.died else rest)

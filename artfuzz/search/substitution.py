@@ -27,7 +27,7 @@ class Substitution:
         self.rng = rng
         self.dictionary = dictionary
         self.max_len = max_len
-        self._structure = Structure(rng, dictionary)
+        self._structure = Structure(rng)
         self._texts: list[str] = []  # of the first parents, which show how the format writes things
         self._tries: Counter[tuple[Any, str]] = Counter()
 

@@ -12,7 +12,7 @@ class Edit(NamedTuple):
     longest: int  # the span is up to this many units
     place: str
     # A piece is stock (see `Pieces`), a "literal", the span "itself" or reworked, or a span of the "own" input
-    # or of an "other" one, such as "own word", or what a method of `Structure` makes.
+    # or of an "other" one, such as "own word", a "swarm", or what a method of `Structure` makes.
     first: str = ""
     second: str = ""
 

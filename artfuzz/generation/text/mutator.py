@@ -1,7 +1,7 @@
 """Mutation of text and bytes. Edits and their places are drawn for a whole batch at a time."""
 
 import random
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
@@ -15,6 +15,7 @@ from artfuzz.generation.text.structure import Structure
 from artfuzz.tokens.packed import Array
 
 _FRESH = {"literal": 8, "mark": 4, "word": 2, "character": 2, "number": 2, "space": 2, "escape": 1, "unusual": 1}
+_SWARM = ("own token", "own mark", "other mark", "mark", "literal")
 _FOCUS = 0.4  # a bug that takes two edits mostly takes them close together
 _FRESH_PLAIN = {"literal": 1, "character": 2}
 
@@ -27,7 +28,8 @@ class Mutator:
         self.max_len = max_len
         self.pieces = Pieces(rng, dictionary, max_len)
         self._stock = {kind: np.array(pieces, object) for kind, pieces in self.pieces.stock.items()}
-        self._structure = Structure(rng, dictionary)
+        self._stock["number"] = np.array(self.pieces.draw("number", 128), object)
+        self._structure = Structure(rng)
         self._fresh_kinds = _FRESH if knows_text else _FRESH_PLAIN
         edits = PLAIN + TEXT if knows_text else PLAIN
         self._weights = np.cumsum([edit.weight for edit in edits])
@@ -67,14 +69,17 @@ class Mutator:
         amounts = self.array_rng.multinomial(ends[-1], shares / shares.sum())
         drawn = [self._loose(kind, amount) for kind, amount in zip(self._fresh_kinds, amounts, strict=True)]
         pieces = np.concatenate(drawn)[self.array_rng.permutation(ends[-1])].tolist()
-        return ["".join(pieces[start:end]) for start, end in zip([0, *ends], ends, strict=False)]
+        return _joined(pieces, ends)
 
     def _loose(self, kind: str, count: int) -> Array:
         """Pieces that depend on no parent."""
-        if kind in self._stock:
-            return self._stock[kind].take(self.array_rng.integers(len(self._stock[kind]), size=count))
-        pieces = self.dictionary.draw([()] * count) if kind == "literal" else self.pieces.draw(kind, count)
-        return np.array(pieces, object)
+        if kind == "literal":
+            return np.array(self.dictionary.draw([()] * count), object)
+        stock = self._stock[kind]
+        if kind == "number":  # there is no end of them, so the stock is renewed bit by bit
+            renewed = self.array_rng.integers(len(stock), size=1 + count // 8)
+            stock[renewed] = self.pieces.draw(kind, len(renewed))
+        return stock.take(self.array_rng.integers(len(stock), size=count))
 
     def _edit(self, texts: list[str], nearby: Array, focus: Array, width: int) -> tuple[list[str], Array]:
         """`width` variants of each text, one edit away, and where each was edited.
@@ -111,13 +116,25 @@ class Mutator:
             for a, b, first, second, c, d in zip(*(column.tolist() for column in columns), strict=True)
         ], head - lead
 
+    def _swarm(self, draw: Callable[[str], Any]) -> list[str]:
+        """Short strings over a handful of tokens each. With so few, they repeat, nest and pair up."""
+        tokens = np.array([draw(kind) for kind in _SWARM], object).T
+        count, rng = len(tokens), self.array_rng
+        few = np.take_along_axis(tokens, (rng.random((count, 4)) * len(_SWARM)).astype(np.intp), axis=1)
+        few[:, 0] = np.where(rng.random(count) < 0.6, "a", few[:, 0])
+        lengths = 2 + (rng.random(count) * rng.random(count) * 12).astype(np.intp)
+        picked = few[np.repeat(np.arange(count), lengths), rng.integers(4, size=lengths.sum())].tolist()
+        return _joined(picked, np.cumsum(lengths).tolist())
+
     def _draw(
         self, kind: str, spans: Spans, rows: Array, start: Array, end: Array, longest: Array, nearby: Array
     ) -> list[str] | Array:
         if kind == "literal":
             return self.dictionary.draw(nearby.tolist())
-        if kind == "number" or kind in self._stock:
+        if kind in self._stock:
             return self._loose(kind, len(rows))
+        if kind == "swarm":
+            return self._swarm(lambda kind: self._draw(kind, spans, rows, start, end, np.ones_like(rows), nearby))
         whose, _, unit = kind.partition(" ")
         if unit:
             donors = rows if whose == "own" else self.array_rng.integers(len(spans.offsets) - 1, size=len(rows))
@@ -129,7 +146,9 @@ class Mutator:
             texts, literals = spans.rows.__getitem__, self.dictionary.draw(nearby.tolist())
             return list(map(make, map(texts, owns), cuts, map(texts, others), literals))
         if kind == "pair":
-            return [
-                f"{pair[0]}{cut}{pair[1]}" for cut, pair in zip(cuts, self.rng.choices(PAIRS, k=len(cuts)), strict=True)
-            ]
+            return list(map(str.join, cuts, self.rng.choices(PAIRS, k=len(cuts))))
         return cuts if unit or kind == "itself" else self.pieces.rework(kind, cuts)
+
+
+def _joined(pieces: list[str], ends: list[int]) -> list[str]:
+    return list(map("".join, map(pieces.__getitem__, map(slice, [0, *ends], ends))))
