@@ -28,32 +28,30 @@ from palindrome import letters
 
 FILE = ROOT / "targets" / "palindrome.py"
 PAPER_F = {
-    100: {"random": 100.2, "distance": 47.5, "entropy": 122.9},
-    1000: {"random": 985, "distance": 252, "entropy": 167.9},
+    100: {"random": 100.2, "similarity": 47.5, "entropy": 122.9},
+    1000: {"random": 985, "similarity": 252, "entropy": 167.9},
     10_000: {"random": 9542, "entropy": 1050},
     66_225: {"random": 63_816, "entropy": 6191},
 }
 # L, whether each test sleeps 10 ms, repetitions, strategies besides random
 ROWS = [
     (100, False, 400, "entropy,shortest"),
-    (100, False, 20, "distance"),
+    (100, False, 100, "similarity"),
     (1000, False, 400, "entropy,shortest"),
-    (1000, False, 3, "distance"),
+    (1000, False, 30, "similarity"),
     (10_000, False, 200, "entropy,shortest"),
     (66_225, False, 8, "entropy,shortest"),
     (100, True, 60, "entropy"),
     (1000, True, 40, "entropy"),
 ]
-DISTANCE_RUNS = 500  # it rarely finds the bug, and its cost is quadratic
 
 
 def compare(length: int, delayed: bool, repeat: int, strategies: str, jobs: int) -> dict[str, Any]:
-    runs = DISTANCE_RUNS if strategies == "distance" else 50 * length
     with tempfile.TemporaryDirectory() as out:
         return artfuzz_json(
             "compare", f"{FILE}:{'slow_' * delayed}mutant", f"--oracle={FILE}:is_palindrome",
             f"--generator={FILE}:letters_{length}", f"--strategies={strategies}", "--tokens=chars", "--first",
-            f"--runs={runs}", f"--repeat={repeat}", "--seed=1", f"--out={out}",
+            f"--runs={50 * length}", f"--repeat={repeat}", "--seed=1", f"--out={out}",
             f"--jobs={8 * jobs if delayed else jobs}",  # a sleeping trial needs no core
         )["strategies"]  # fmt: skip
 
@@ -134,18 +132,19 @@ def main() -> None:
     parser.add_argument("--scale", type=float, default=1, help="multiplies the repetitions")
     parser.add_argument("--jobs", type=int, default=1)
     parser.add_argument("--plots", type=Path, help="a folder for the plots")
+    parser.add_argument("--only", help="only the rows with this strategy")
     options = parser.parse_args()
     rows, records = [], []
-    for length, delayed, repeat, strategies in ROWS:
+    for length, delayed, repeat, strategies in (row for row in ROWS if (options.only or "") in row[3]):
         summaries = compare(length, delayed, max(2, round(repeat * options.scale)), strategies, options.jobs)
         records.append({"L": length, "delayed": delayed, "strategies": summaries})
         for name, summary in summaries.items():
-            if name == "random" and strategies == "distance":
+            if name == "random" and strategies == "similarity":
                 continue
             f, t = summary["f_measure"], summary["t_measure"]["mean"]
             known = [f"{length:,}", "10 ms" * delayed, name, summary["repetitions"]]
             if f["censored"]:
-                missed = f"found in {f['found']}, within {DISTANCE_RUNS if name == 'distance' else 50 * length:,}"
+                missed = f"found in {f['found']}, within {50 * length:,}"
                 rows.append([*known, missed, PAPER_F[length].get(name, "–"), *["–"] * 4])
                 continue
             made = f["mean"] * (1 if name == "random" else 10) * generator_seconds(length)

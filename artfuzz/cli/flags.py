@@ -53,11 +53,15 @@ _SETTINGS: dict[str, list[tuple[str, Any, str]]] = {
         ("model", "FILE", "a DOT navigation graph for the Page Objects"),
     ],
     "search": [
-        ("strategy", "NAME", f"{', '.join(STRATEGIES)} (default: rarity)"),
+        ("strategy", "NAME", f"{', '.join(STRATEGIES)} (default: entropy)"),
         ("tokens", "NAME", ", ".join(TOKENS)),
         ("q", "N", "the length of a q-gram (default: 2)"),
         ("candidates", "N", "candidates for each execution, W (default: up to 10)"),
-        ("without", ["PART"], "switch off literals, text-edits, feedback, branches, mix, adaptive-w or avoidance"),
+        (
+            "without",
+            ["PART"],
+            "switch off literals, text-edits, feedback, branches, comparisons, adaptive-w or avoidance",
+        ),
         ("seed", "N", "with --runs and one job, the run repeats exactly"),
     ],
     "budgets and limits": [

@@ -69,7 +69,8 @@ class Chooser:
         tokenizers = space.tokenizers(dictionary)
         name = settings.tokens or "mix"
         if name == "mix":  # whatever suits: words for edited text, and otherwise the space's first
-            name = "words" if self.mutates and "words" in tokenizers else next(iter(tokenizers))
+            prefers_words = self.mutates and (settings.tokens or self.strategy in ("entropy", "rarity"))
+            name = "words" if prefers_words and "words" in tokenizers else next(iter(tokenizers))
         if name not in tokenizers:
             raise UsageError(f"--tokens {name} does not suit {space.kind}. Choose from {', '.join(tokenizers)}.")
         if self.strategy in ("random", "shortest"):

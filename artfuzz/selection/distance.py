@@ -9,7 +9,13 @@ from rapidfuzz.distance import Levenshtein
 from rapidfuzz.process import cdist
 
 from artfuzz.selection.strategy import Strategy
-from artfuzz.tokens.packed import FIRST_NAMED, Array, Tokenizer
+from artfuzz.tokens.packed import FIRST_NAMED, Array, Packed, Tokenizer
+
+
+def as_strings(tokens: Packed) -> list[str]:
+    """One character for each token, which is the form that rapidfuzz compares fastest."""
+    text = (tokens.values.astype("<u4") % FIRST_NAMED).tobytes().decode("utf-32-le", "surrogatepass")
+    return [text[start:end] for start, end in pairwise(tokens.offsets.tolist())]
 
 
 class Distance(Strategy):
@@ -19,17 +25,13 @@ class Distance(Strategy):
         self.tokenize = tokenize
         self._executed: list[str] = []
 
-    def _as_strings(self, inputs: Sequence[Any]) -> list[str]:
-        """One character for each token, which is the form that rapidfuzz compares fastest."""
-        tokens = self.tokenize(inputs)
-        text = (tokens.values.astype("<u4") % FIRST_NAMED).tobytes().decode("utf-32-le", "surrogatepass")
-        return [text[start:end] for start, end in pairwise(tokens.offsets.tolist())]
-
     def add(self, inputs: Sequence[Any]) -> None:
-        self._executed += self._as_strings(inputs)
+        self._executed += as_strings(self.tokenize(inputs))
 
     def scores(self, candidates: Sequence[Any]) -> Array:
         if not self._executed:
             return np.zeros(len(candidates))
-        nearest: Array = cdist(self._as_strings(candidates), self._executed, scorer=Levenshtein.distance).min(axis=1)
+        nearest: Array = cdist(as_strings(self.tokenize(candidates)), self._executed, scorer=Levenshtein.distance).min(
+            axis=1
+        )
         return nearest

@@ -1,4 +1,4 @@
 """The names that options accept. Importing them costs nothing."""
 
-STRATEGIES = ("rarity", "entropy", "gini", "compression", "distance", "random", "shortest")
+STRATEGIES = ("entropy", "rarity", "gini", "compression", "distance", "similarity", "random", "shortest")
 TOKENS = ("mix", "chars", "words", "values", "names", "calls")

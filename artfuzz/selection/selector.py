@@ -23,6 +23,10 @@ def make_strategy(name: str, tokenize: Tokenizer, q: int, padded: bool = True) -
         from artfuzz.selection.distance import Distance
 
         return Distance(tokenize)
+    if name == "similarity":
+        from artfuzz.selection.similarity import Similarity
+
+        return Similarity(tokenize)
     if name == "compression":
         from artfuzz.selection.compression import Compression
 

@@ -18,6 +18,7 @@ from artfuzz.worker.protocol import CODE_FIELDS, Code, InputKind, Recipe
 
 DEFAULT_SECONDS = 10.0
 INPUTS: tuple[str, ...] = get_args(InputKind)
+# There is no part called "mix" to switch off, but scripts may name it.
 FEATURES = ("literals", "text-edits", "feedback", "branches", "comparisons", "mix", "adaptive-w", "avoidance")
 
 

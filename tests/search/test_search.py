@@ -110,3 +110,41 @@ def test_a_seed_at_the_size_limit(project):
     project.write("t.py", "def f(s): assert 'needle' not in s")
     run = project.fuzz("t.py:f", project.seeds("word (1)\n" * 50_000 + "needle" + "word (1)\n" * 50_000), runs=5)
     assert project.inputs(run) == [b"needle"]
+
+
+@pytest.mark.parametrize(
+    ("test", "found"),
+    [
+        ("words[1] == SECRET", "a 5f3a9c1e"),
+        ("words[0].lower().startswith(SECRET)", "5f3a9c1e a"),
+        ("{SECRET: 1}.get(words[1]) or TABLE.get(words[1])", "a 5f3a9c1e"),
+        ("words[1].isdigit() and (number := int(words[1][:20])) and\\\n number in NUMBERS", "a 1597676574"),
+    ],
+)
+def test_what_the_input_is_compared_with_is_put_in_its_place(project, test, found):
+    source = f"def f(s):\n    words = s.split(' ')\n    if s.isascii() and len(words) == 2 and {test}: raise KeyError\n"
+    project.write("t.py", source + "SECRET = f'{0x5F3A9C1E:x}'\nTABLE, NUMBERS = {SECRET: 1}, {0x5F3A9C1E}")
+    words = ["t.py:f", project.seeds("one 2"), "--without=literals"]
+    project.fuzz(*words, "--without=comparisons", runs=1000, status=0)
+    assert [text.strip() for text in project.inputs(project.fuzz(*words, runs=1000))] == [found.strip("a ").encode()]
+
+
+def test_watching_comparisons_runs_none_of_the_targets_code(project):
+    project.write(
+        "t.py",
+        """
+        class Counted(dict):
+            reads = 0
+            @property
+            def word(self):
+                Counted.reads += 1
+                return "a"
+            def __getitem__(self, key): return self.word
+        def f(s):
+            thing, Counted.reads = Counted(), 0
+            s == thing.word or s == thing[s]
+            if Counted.reads > 2: open("ran", "w")
+        """,
+    )
+    project.fuzz("t.py:f", runs=1000, status=0)
+    assert not (project.path / "ran").exists()

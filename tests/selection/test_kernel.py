@@ -1,12 +1,14 @@
 import math
 import random
 from collections import Counter
+from difflib import SequenceMatcher
 
 import numpy as np
 import pytest
 
 from artfuzz import Selector, UsageError
 from artfuzz.selection import counts
+from artfuzz.selection.batched import BatchedEntropy
 from artfuzz.selection.entropy import Entropy, Gini
 from artfuzz.selection.names import STRATEGIES
 from artfuzz.tokens.text_tokens import Words, chars
@@ -118,3 +120,26 @@ def test_counts_stay_bounded_and_keep_the_common(monkeypatch):
     for start in range(100, 1000, 60):
         table.add(np.arange(start, start + 60, dtype=np.uint64), np.ones(60, int))
     assert len(table.keys) <= 100 and table.of(np.array([7], np.uint64)).tolist() == [50]
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_similarity_chooses_as_plain_difflib_does(seed):
+    rng, selector, executed = random.Random(seed), Selector("similarity"), []
+    for _ in range(12):
+        candidates = ["".join(rng.choices("abcd", k=rng.choice([0, 3, 9, 30, 210]))) for _ in range(4)]
+        ratios = [max((SequenceMatcher(None, a, b).ratio() for b in executed), default=0) for a in candidates]
+        assert selector.scores(candidates) == pytest.approx([1 - ratio for ratio in ratios])
+        executed.append(selector.select(candidates))
+        assert executed[-1] == candidates[ratios.index(min(ratios))]
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_batched_entropy_is_exact_for_candidates_that_repeat_no_gram(seed):
+    rng = random.Random(seed)
+    batched, exact = BatchedEntropy(chars), Entropy(chars)
+    for _ in range(3):
+        inputs = ["".join(rng.choices("abcdef", k=rng.randint(0, 20))) for _ in range(10)]
+        batched.add(inputs)
+        exact.add(inputs)
+    candidates = ["".join(rng.sample("abcdefgh", rng.randint(0, 8))) for _ in range(20)]
+    assert batched.scores(candidates) == pytest.approx(exact.scores(candidates))
