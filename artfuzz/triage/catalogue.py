@@ -150,7 +150,7 @@ class Catalogue:
             key: min((self._unlikeness(each, shown) for shown in order), default=9.0) for key, each in left.items()
         }
         while left:
-            order.append(left.pop(max(left, key=lambda key: (not left[key].allow, nearest[key]))))
+            order.append(left.pop(max(left, key=lambda key: (not left[key].allow, nearest[key] * _gravity(left[key])))))
             nearest = {key: min(nearest[key], self._unlikeness(each, order[-1])) for key, each in left.items()}
         return order
 
@@ -163,3 +163,8 @@ class Catalogue:
             return float(first.signature[0] != second.signature[0])  # too little is known of it
         places = [[frame[::2] for frame in each.failure["frames"][-1:]] for each in (first, second)]
         return 1.0 + (places[0] != places[1]) + (first.title.split()[0] != second.title.split()[0]) / 2
+
+
+def _gravity(finding: Finding) -> float:
+    """Two implementations often draw the line of validity in different places. A wrong value is worse."""
+    return 0.7 if finding.signature[0].endswith(" rejects") else 1.0

@@ -1,6 +1,7 @@
 """Tell wrong results apart by cause: by what a shrunk input needs, and by the code that only failing inputs run."""
 
 import re
+import zlib
 from collections.abc import Set
 from dataclasses import dataclass, field
 from difflib import SequenceMatcher
@@ -12,12 +13,25 @@ from artfuzz.worker.protocol import Input
 
 TWIN_DISTANCE = 0.5  # examples closer than this are taken for one bug
 _RUNS = re.compile(r"([A-Za-z_]+)|([0-9]+)|([^\x00-\x7f])")
+_BLANKS = re.compile(r"\s")
 
 
-def shape_of(value: Input) -> str:
-    """The input with each run of letters as `a`, each of digits as `0`, and other scripts as `é`."""
-    text = value if isinstance(value, str) else value.decode("latin-1")
-    return _RUNS.sub(lambda match: "a0é"[(match.lastindex or 1) - 1], text[:400])
+def shape_of(value: Input, keeps_words: bool = True) -> str:
+    """The input with each run of letters as `a`, each of digits as `0`, and other scripts as `é`.
+
+    A word may be a keyword, so its `a` is followed by a character that stands for it. Shrinking turns others to a's.
+    """
+
+    def short_form(match: re.Match[str]) -> str:
+        word = match[1] if keeps_words and match[1] and len(match[1].strip("a")) > 2 else ""
+        mark = chr(0xE000 + zlib.crc32(word.lower().encode()) % 0x1000) if word else ""
+        return "a0é"[(match.lastindex or 1) - 1] + mark
+
+    return _RUNS.sub(short_form, _as_text(value)[:400])
+
+
+def _as_text(value: Input) -> str:
+    return value if isinstance(value, str) else value.decode("latin-1")
 
 
 @dataclass(frozen=True)
@@ -31,6 +45,11 @@ class Example:
     @cached_property
     def shape(self) -> str:
         return shape_of(self.value)
+
+    @cached_property
+    def outline(self) -> str:
+        """The shape, with all words alike, and all blanks."""
+        return shape_of(_BLANKS.sub(" ", _as_text(self.value)), keeps_words=False)
 
     def fits_in(self, shape: str) -> bool:
         rest = iter(shape)
@@ -50,7 +69,7 @@ def distance(first: Example, second: Example, passing: Set[int]) -> float:
     if first.value == second.value:
         return 0.0
     ours, theirs = blamed(first, passing), blamed(second, passing)
-    looks = 1 - SequenceMatcher(None, first.shape, second.shape, autojunk=False).ratio()
+    looks = 1 - SequenceMatcher(None, first.outline, second.outline, autojunk=False).ratio()
     runs = _unlike(first.trace, second.trace)
     if first.symptom[2][0] != second.symptom[2][0]:
         return 1 + looks

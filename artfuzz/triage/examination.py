@@ -3,6 +3,7 @@
 import random
 from collections import Counter
 from dataclasses import replace
+from operator import methodcaller
 
 from artfuzz.execution.host import Host
 from artfuzz.execution.worker import Worker
@@ -15,6 +16,7 @@ from artfuzz.worker.protocol import Fork, Input, RunAll
 
 _KEPT, _SCREENED = 200, 24  # failures of one symptom
 _SHRINK_SECONDS, _SHRINK_EXECUTIONS = 2.0, 3000
+_CAUSES_TO_SHED, _CUTTING_PASSES, _CUTTING_EXECUTIONS = 3, 3, 150
 _MAX_LENGTH = 400
 
 
@@ -66,25 +68,51 @@ class Examiner:
             return None
         sighting, example = min(screened, key=lambda pair: any(each.may_explain(pair[1]) for each in alike))
         self._drop(symptom, [example.shape])
+        self._effort[symptom] += 2 * any(each.may_explain(example) for each in alike)
         shrunk = yield from self._shrink(example, alike, usual_seconds)
-        if any(each.shape == shrunk.shape and each.trace == shrunk.trace for each in alike):
+        if _is_known(shrunk, alike):
             self._effort[symptom] += 1
             return None
         return sighting, shrunk
 
     def _shrink(self, example: Example, alike: list[Example], usual_seconds: float) -> Job[Example]:
-        """It must not slide into a known cause that it does not already hold."""
-        foreign = [each for each in alike if not each.fits_in(example.shape)]
-        for keeps_to_trace in (True, False):
-            reduction = Reduction(self.worker, self.space, example.symptom, example.value, usual_seconds)
-            reduction.trace, reduction.keeps_to_trace = example.trace, keeps_to_trace
-            reduction.admits = lambda value: not any(each.fits_in(shape_of(value)) for each in foreign)
-            yield from reduction.advance(_SHRINK_SECONDS, _SHRINK_EXECUTIONS)
-            example = replace(example, value=reduction.value, trace=reduction.trace or frozenset())
-        return example
+        """Take the known causes out of it where it fails without them, and never let it slide into one."""
+        held = [each for each in alike if each.fits_in(example.shape)]
+        # First only the cheap passes, which cut and change nothing. Most failures show what they are by then.
+        for without in [*held[:_CAUSES_TO_SHED], None]:
+            if without is None or without.fits_in(example.shape):
+                reduction = self._reduction(example, alike, usual_seconds, _CUTTING_PASSES, without)
+                reduction.keeps_to_trace = True
+                example = yield from _reduced(example, reduction, _CUTTING_EXECUTIONS)
+        if _is_known(example, alike):
+            return example
+        return (yield from _reduced(example, self._reduction(example, alike, usual_seconds), _SHRINK_EXECUTIONS))
+
+    def _reduction(
+        self,
+        example: Example,
+        alike: list[Example],
+        usual_seconds: float,
+        passes: int | None = None,
+        without: Example | None = None,
+    ) -> Reduction:
+        banned = [each for each in alike if each is without or not each.fits_in(example.shape)]
+        reduction = Reduction(self.worker, self.space.passes()[:passes], example.symptom, example.value, usual_seconds)
+        reduction.trace = example.trace
+        reduction.admits = lambda value: not any(map(methodcaller("fits_in", shape_of(value)), banned))
+        return reduction
 
     def _drop(self, symptom: Symptom, shapes: list[str]) -> None:
         for shape in shapes:
             self._waiting[symptom].pop(shape, None)
             if len(self._tried) < 100_000:
                 self._tried.add((symptom, shape))
+
+
+def _reduced(example: Example, reduction: Reduction, executions: int) -> Job[Example]:
+    yield from reduction.advance(_SHRINK_SECONDS, executions)
+    return replace(example, value=reduction.value, trace=reduction.trace or frozenset())
+
+
+def _is_known(example: Example, alike: list[Example]) -> bool:
+    return any(each.outline == example.outline and each.trace == example.trace for each in alike)

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 
 from artfuzz.execution.host import Host
 from artfuzz.execution.worker import Worker
+from artfuzz.shrinking.basic_passes import Pass
 from artfuzz.shrinking.shrink import Shrinker
-from artfuzz.spaces.space import Space
 from artfuzz.triage.agenda import Job, ask
 from artfuzz.triage.experiments import Symptom, run_alone, shows
 from artfuzz.worker.protocol import Failure, FindFailing, Input
@@ -31,11 +31,13 @@ def time_for(host: Host, timeouts: float) -> float:
 
 
 class Reduction:
-    def __init__(self, worker: Worker, space: Space, symptom: Symptom, value: Input, usual_seconds: float) -> None:
+    def __init__(
+        self, worker: Worker, passes: list[Pass], symptom: Symptom, value: Input, usual_seconds: float
+    ) -> None:
         self.worker = worker
         self.host = worker.host
         self.symptom = symptom
-        self.shrinker = Shrinker(value, space.passes())
+        self.shrinker = Shrinker(value, passes)
         self.is_complete = False
         self.trace: frozenset[int] | None = None  # of the last step
         self.keeps_to_trace = False  # whether a step may take no branch that the last one did not

@@ -41,7 +41,7 @@ def refine(
         adopt()
     else:
         with Worker(host) as worker:
-            reduction = Reduction(worker, space, symptom, finding.value, usual_seconds)
+            reduction = Reduction(worker, space.passes(), symptom, finding.value, usual_seconds)
             if finding.signature[0].startswith("RecursionError"):
                 # Deep nesting needs its length, and its exact depth says little.
                 yield from reduction.finish(reduced, time_for(host, 0.5))

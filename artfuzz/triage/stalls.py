@@ -22,7 +22,7 @@ class Stall:
         self.reduced = Reduced(sighting.value, sighting.failure)
         self.trying: Input = sighting.value
         self._patience = host.timeout * CONFIRM_FACTOR
-        self._reduction = Reduction(Worker(host), space, sighting.symptom, sighting.value, usual_seconds)
+        self._reduction = Reduction(Worker(host), space.passes(), sighting.symptom, sighting.value, usual_seconds)
 
     def confirm(self, shrinks: bool) -> Job[Report | None]:
         """None for a hang, and otherwise what the input does when it is given its time.
@@ -53,7 +53,9 @@ class Stall:
         reduction = self._reduction
         if self.reduced.value == reduction.value:
             symptom = symptom_of(self.reduced.failure, self.reduced.failure["signatures"][0])
-            reduction = Reduction(reduction.worker, self.space, symptom, self.reduced.value, self.usual_seconds)
+            reduction = Reduction(
+                reduction.worker, self.space.passes(), symptom, self.reduced.value, self.usual_seconds
+            )
             with reduction.worker:
                 yield from reduction.advance(time_for(self.host, 2))
         # A step that was only slow may have passed the short limit; then bisection goes back to one that holds.

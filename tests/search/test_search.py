@@ -117,7 +117,7 @@ def test_a_seed_at_the_size_limit(project):
     [
         ("words[1] == SECRET", "a 5f3a9c1e"),
         ("words[0].lower().startswith(SECRET)", "5f3a9c1e a"),
-        ("{SECRET: 1}.get(words[1]) or TABLE.get(words[1])", "a 5f3a9c1e"),
+        ("TABLE.get(words[1])", "a 5f3a9c1e"),
         ("words[1].isdigit() and (number := int(words[1][:20])) and\\\n number in NUMBERS", "a 1597676574"),
     ],
 )

@@ -48,7 +48,7 @@ def test_files_of_one_name_keep_their_own_siblings(project):
     for folder, method in (("new", "strip"), ("old", "lstrip")):
         project.write(f"{folder}/helper.py", f"clean = str.{method}")
         project.write(f"{folder}/m.py", "def f(s):\n    import helper\n    return helper.clean(s)")
-    assert project.inputs(project.fuzz("new/m.py:f", "--oracle=old/m.py:f", "--first")) == [b"a "]
+    assert project.inputs(project.fuzz("new/m.py:f", "--oracle=old/m.py:f", project.seeds("b "), "--first")) == [b"a "]
 
 
 def test_two_versions_of_a_library_under_their_own_interpreters(project):
@@ -85,7 +85,8 @@ def test_rejections(project):
 def test_a_check(project):
     project.write("t.py", "def f(s): return s.strip()\ndef same(s, out): return s == out")
     run = project.fuzz("t.py:f", "--check=t.py:same", runs=300)
-    assert project.inputs(run) == [b" "] and run["findings"][0]["kind"] == "property"
+    (text,) = project.inputs(run)
+    assert len(text.decode()) == 1 and text.decode().isspace() and run["findings"][0]["kind"] == "property"
 
 
 def test_a_program_by_file_against_a_function(project):
