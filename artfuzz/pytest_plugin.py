@@ -2,6 +2,7 @@
 
 import itertools
 import re
+import warnings
 import zlib
 from collections.abc import Callable
 from dataclasses import replace
@@ -32,7 +33,8 @@ def fuzz(request: pytest.FixtureRequest) -> Callable[..., "Result"]:
         __tracebackhide__ = True
         from artfuzz.campaign.run import Run
         from artfuzz.errors import UsageError
-        from artfuzz.report.lines import counted, finding_lines, plain_text
+        from artfuzz.report.junit import with_junit
+        from artfuzz.report.lines import counted, finding_lines, plain_text, printable
         from artfuzz.settings.pyproject import configured
 
         seconds, root = request.config.getoption("artfuzz_time"), request.config.rootpath
@@ -49,9 +51,12 @@ def fuzz(request: pytest.FixtureRequest) -> Callable[..., "Result"]:
                 settings = replace(settings, runs=None)
             else:
                 settings = replace(settings, runs=options.get("runs", QUICK_RUNS), seed=settings.seed or 0, jobs=1)
-            result = Run(settings, resumes_corpus=bool(seconds)).execute()
+            fuzzing = Run(settings, resumes_corpus=bool(seconds))
+            result = with_junit(fuzzing.execute(), settings.junit)
         except UsageError as error:
             raise pytest.fail.Exception(f"artfuzz: {error}", pytrace=False) from None
+        for notice in fuzzing.stale_entries:
+            warnings.warn(printable(notice), stacklevel=2)
         if result.findings:
             details = [
                 plain_text(finding_lines(each, replay=False, carets=True)) + f"\n  saved   {each.folder}"

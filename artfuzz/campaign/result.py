@@ -29,7 +29,15 @@ class Result:
     graph: dict[str, Any] | None = field(repr=False)
     repeat_seconds: float = field(repr=False)  # spent on hangs and crashes that were already known
     tested: dict[str, Any] = field(default_factory=dict, repr=False)
+    ignored: list[Finding] = field(default_factory=list)
+    reasons: dict[str, str] = field(default_factory=dict, repr=False)  # why each of those is ignored, by id
+
+    @property
+    def all_findings(self) -> list[Finding]:
+        return [*self.findings, *self.ignored]
 
     def to_dict(self) -> dict[str, Any]:
         listed = {name: [each.to_dict() for each in getattr(self, name)] for name in ("findings", "fixed")}
-        return {"command": "run", **vars(self), **listed, "out": str(self.out)}
+        listed["ignored"] = [each.to_dict() | {"ignored_because": self.reasons[each.id]} for each in self.ignored]
+        own = {name: value for name, value in vars(self).items() if name != "reasons"}
+        return {"command": "run", **own, **listed, "out": str(self.out)}

@@ -1,13 +1,14 @@
 """A whole run: a campaign that resumes from its output folder and leaves its summary there."""
 
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Generator
 from contextlib import closing, suppress
 from typing import Any
 
 from artfuzz.campaign.areas import area, early
 from artfuzz.campaign.events import Event, Executed
 from artfuzz.campaign.hints import hints, require_a_test
+from artfuzz.campaign.ignoring import Ignoring
 from artfuzz.campaign.loop import Campaign, open_host
 from artfuzz.campaign.result import Result
 from artfuzz.campaign.timeline import Timeline
@@ -18,6 +19,7 @@ from artfuzz.formats.files import read_document, write_document
 from artfuzz.settings.settings import Settings
 from artfuzz.spaces.space import Space
 from artfuzz.triage.events import Found, Notice
+from artfuzz.worker.loading.earlier import label_of
 
 
 class Run:
@@ -26,36 +28,52 @@ class Run:
     campaign: Campaign
     timeline: Timeline
 
-    def __init__(self, settings: Settings, resumes_corpus: bool = True) -> None:
+    def __init__(self, settings: Settings, resumes_corpus: bool = True, kind: type[Campaign] = Campaign) -> None:
         self.settings = settings
         self.resumes_corpus = resumes_corpus
         self.result: Result | None = None
+        self._kind = kind
         self._notices: list[str] = []
 
     def execute(self, listen: Callable[[Event], None] = lambda event: None, drive: Any = Campaign.events) -> Result:
+        with closing(self.events(drive)) as events:
+            for event in events:
+                listen(event)
+        assert self.result is not None
+        return self.result
+
+    def events(self, drive: Any = Campaign.events) -> Generator[Event, None, None]:
+        """Closing it early counts as an interruption."""
         started = time.monotonic()
         with open_host(self.settings) as host, locked(self.settings.folder):
-            self.campaign = Campaign(self.settings, host, stored=True, started=started)
+            self.campaign = self._kind(self.settings, host, stored=True, started=started)
             self.timeline = Timeline(self.campaign.space, self.campaign.search.dictionary)
+            self._ignoring = Ignoring(self.campaign)
+            self.campaign.counts = lambda finding: not finding.fixed and not self._ignoring.reason_for(finding)
             if self.resumes_corpus and not self._repeats_the_last():
                 self.campaign.resume()
             try:
                 with closing(drive(self.campaign)) as events:
                     for event in events:
                         self._note(event)
-                        listen(event)
-            except KeyboardInterrupt:
+                        if not (isinstance(event, Found) and self._ignoring.reason_for(event.finding)):
+                            yield event
+                for hint in (*self._ignoring.stale, *hints(self.campaign)):
+                    self._note(Notice(hint))
+                    yield Notice(hint)
+            except (KeyboardInterrupt, GeneratorExit):
                 self._finish(interrupted=True)
                 raise
             except UsageError:
                 self._finish(interrupted=False)
                 raise
-            for hint in hints(self.campaign):
-                self._note(Notice(hint))
-                listen(Notice(hint))
-            result = self._finish(interrupted=False)
+            self._finish(interrupted=False)
             require_a_test(self.campaign)
-            return result
+
+    @property
+    def stale_entries(self) -> list[str]:
+        """A notice for each ignored finding that no longer fails."""
+        return self._ignoring.stale
 
     def _repeats_the_last(self) -> bool:
         """The same --seed and --runs again ask for the same run, which the corpus that it left would change."""
@@ -81,13 +99,15 @@ class Run:
             with suppress(UsageError):  # a local class cannot be imported by a script
                 write_regression_test(finding, self.campaign.host, self.campaign.space, finding.folder / "repro.py")
 
-    def _finish(self, interrupted: bool) -> Result:
+    def _finish(self, interrupted: bool) -> None:
         campaign, points = self.campaign, self.timeline.points()
         with suppress(UsageError):  # a full disk; the findings must still be shown
             campaign.catalogue.settle()
+        found = campaign.catalogue.findings
+        reasons = {each.id: reason for each in found if (reason := self._ignoring.reason_for(each))}
         self.result = Result(
             target=str(spec_of(self.settings.target)),
-            oracle=spec_of(self.settings.oracle),
+            oracle=oracle_name(self.settings),
             strategy=campaign.search.chooser.strategy,
             input=campaign.space.kind,
             seed=campaign.seed,
@@ -97,7 +117,7 @@ class Run:
             corpus=len(campaign.search.corpus),
             coverage=len(self.timeline.reached),
             diversity=points[-1]["diversity"] if points else 0.0,
-            findings=campaign.catalogue.findings,
+            findings=[each for each in found if each.id not in reasons],
             fixed=campaign.stored.fixed if campaign.stored else [],
             notices=self._notices,
             interrupted=interrupted,
@@ -106,11 +126,18 @@ class Run:
             graph=graph_record(campaign.space, self.timeline.reached, campaign.executions),
             repeat_seconds=campaign.search.repeat_seconds,
             tested=campaign.tested.record(),
+            ignored=[each for each in found if each.id in reasons],
+            reasons=reasons,
         )
-        for finding in self.result.findings:
+        for finding in found:
             campaign.catalogue.save(finding)
         write_document(self.settings.folder / "run.json", self.result.to_dict())
-        return self.result
+
+
+def oracle_name(settings: Settings) -> str | None:
+    if settings.against:
+        return f"{spec_of(settings.target)} at {label_of(settings.against)}"
+    return spec_of(settings.oracle)
 
 
 def graph_record(space: Space, reached: dict[int, int], executions: int) -> dict[str, Any] | None:

@@ -6,10 +6,12 @@ from typing import Any
 
 from artfuzz.campaign.events import Event, Executed, Started
 from artfuzz.campaign.result import Result
-from artfuzz.campaign.run import Run
+from artfuzz.campaign.run import Run, oracle_name
 from artfuzz.cli.main import INTERRUPTED
 from artfuzz.cluster.shards import driver_for
 from artfuzz.errors import UsageError
+from artfuzz.report.ignored import ignored_line
+from artfuzz.report.junit import with_junit
 from artfuzz.report.lines import finding_lines, per_second
 from artfuzz.report.screen import Screen, Status
 from artfuzz.report.summary import summary_lines, unseen_lines
@@ -39,9 +41,13 @@ def execute(options: dict[str, Any], screen: Screen) -> tuple[int, dict[str, Any
                 screen.status(lambda: _status(run, {}))
 
     def conclude(result: Result) -> None:
-        screen.show([*unseen_lines(result.findings, seen, carets=not screen.coloured), [], *summary_lines(result)])
+        ignored = [ignored_line(each, result.reasons[each.id]) for each in result.ignored]
+        unseen = unseen_lines(result.findings, seen, carets=not screen.coloured)
+        screen.show([*unseen, [], *ignored, *summary_lines(result)])
+        with_junit(result, settings.junit)
 
-    screen.note(f"Fuzzing {settings.target}" + (f" against {settings.oracle}" if settings.oracle else ""), "value")
+    oracle = oracle_name(settings)
+    screen.note(f"Fuzzing {settings.target}" + (f" against {oracle}" if oracle else ""), "value")
     if settings.cluster:
         screen.note(f"Waiting for a worker of {settings.cluster}")
     try:
