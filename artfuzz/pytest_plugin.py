@@ -55,7 +55,7 @@ def fuzz(request: pytest.FixtureRequest) -> Callable[..., "Result"]:
             result = with_junit(fuzzing.execute(), settings.junit)
         except UsageError as error:
             raise pytest.fail.Exception(f"artfuzz: {error}", pytrace=False) from None
-        for notice in fuzzing.stale_entries:
+        for notice in fuzzing.ignoring.stale:
             warnings.warn(printable(notice), stacklevel=2)
         if result.findings:
             details = [

@@ -29,7 +29,9 @@ class Ignoring:
             # A run that makes other checks cannot tell that it is fixed.
             if not entry.flaky and (change := self._try(entry)) and entry.checks == file.checks_of(recipe):
                 where = os.path.relpath(file.path)
-                self.stale.append(f"An ignored finding {change}. Remove it from {where}: {entry.failure} ({entry.reason})")
+                self.stale.append(
+                    f"An ignored finding {change}. Remove it from {where}: {entry.failure} ({entry.reason})"
+                )
 
     def _try(self, entry: Ignored) -> str | None:
         """What has become of it, unless it still fails as it did."""
@@ -44,7 +46,7 @@ class Ignoring:
         if signature is None:
             return "now fails in another way"
         self._holding[entry] = sighting = Sighting(value, failure, signature)
-        if failure["kind"] in WRONG_RESULTS and not self._is_stored(entry):
+        if not self._is_stored(entry):
             self.campaign.catalogue.save(replace(self.campaign.catalogue.draft(sighting), earlier=earlier, shrunk=True))
         return None
 
@@ -52,7 +54,8 @@ class Ignoring:
         for folder in finding_folders(self.campaign.settings.folder):
             with suppress(UsageError):  # the run itself says that it is damaged
                 finding = read_finding(folder)[0]
-                if finding.value == entry.input and entry.describes(finding.failure, finding.signature):
+                is_alike = finding.value == entry.input or not (finding.kind in WRONG_RESULTS or finding.fixed)
+                if is_alike and entry.describes(finding.failure, finding.signature):
                     return True
         return False
 

@@ -27,6 +27,7 @@ class Run:
 
     campaign: Campaign
     timeline: Timeline
+    ignoring: Ignoring
 
     def __init__(self, settings: Settings, resumes_corpus: bool = True, kind: type[Campaign] = Campaign) -> None:
         self.settings = settings
@@ -48,17 +49,17 @@ class Run:
         with open_host(self.settings) as host, locked(self.settings.folder):
             self.campaign = self._kind(self.settings, host, stored=True, started=started)
             self.timeline = Timeline(self.campaign.space, self.campaign.search.dictionary)
-            self._ignoring = Ignoring(self.campaign)
-            self.campaign.counts = lambda finding: not finding.fixed and not self._ignoring.reason_for(finding)
+            self.ignoring = Ignoring(self.campaign)
+            self.campaign.counts = lambda finding: not finding.fixed and not self.ignoring.reason_for(finding)
             if self.resumes_corpus and not self._repeats_the_last():
                 self.campaign.resume()
             try:
                 with closing(drive(self.campaign)) as events:
                     for event in events:
                         self._note(event)
-                        if not (isinstance(event, Found) and self._ignoring.reason_for(event.finding)):
+                        if not (isinstance(event, Found) and self.ignoring.reason_for(event.finding)):
                             yield event
-                for hint in (*self._ignoring.stale, *hints(self.campaign)):
+                for hint in (*self.ignoring.stale, *hints(self.campaign)):
                     self._note(Notice(hint))
                     yield Notice(hint)
             except (KeyboardInterrupt, GeneratorExit):
@@ -69,11 +70,6 @@ class Run:
                 raise
             self._finish(interrupted=False)
             require_a_test(self.campaign)
-
-    @property
-    def stale_entries(self) -> list[str]:
-        """A notice for each ignored finding that no longer fails."""
-        return self._ignoring.stale
 
     def _repeats_the_last(self) -> bool:
         """The same --seed and --runs again ask for the same run, which the corpus that it left would change."""
@@ -104,7 +100,7 @@ class Run:
         with suppress(UsageError):  # a full disk; the findings must still be shown
             campaign.catalogue.settle()
         found = campaign.catalogue.findings
-        reasons = {each.id: reason for each in found if (reason := self._ignoring.reason_for(each))}
+        reasons = {each.id: reason for each in found if (reason := self.ignoring.reason_for(each))}
         self.result = Result(
             target=str(spec_of(self.settings.target)),
             oracle=oracle_name(self.settings),

@@ -12,6 +12,7 @@ from artfuzz.findings.store import read_finding
 from artfuzz.report.lines import short_path
 from artfuzz.report.screen import Screen
 from artfuzz.triage.replay import folders_at
+from artfuzz.worker.protocol import as_bytes
 
 
 def execute(options: dict[str, Any], screen: Screen) -> tuple[int, dict[str, Any]]:
@@ -34,10 +35,8 @@ def execute(options: dict[str, Any], screen: Screen) -> tuple[int, dict[str, Any
 
 def _make_readable(finding: Finding) -> None:
     try:
-        finding.value, *finding.earlier = (
-            each.decode("utf-8", "surrogatepass") if isinstance(each, bytes) else each
-            for each in (finding.value, *finding.earlier)
-        )
+        finding.value = as_bytes(finding.value).decode("utf-8", "surrogatepass")
+        finding.earlier = [as_bytes(each).decode("utf-8", "surrogatepass") for each in finding.earlier]
     except UnicodeDecodeError:
         raise UsageError(f"The input of {finding.id} should be UTF-8 text. Restore or remove it.") from None
 

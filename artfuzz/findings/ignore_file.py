@@ -78,7 +78,9 @@ class IgnoreFile:
     def add(self, finding: Finding, recipe: Recipe, reason: str) -> bool:
         """False if it is there already. What the file holds, comments included, stays as it is."""
         name, value = _name(finding.failure, finding.signature), as_bytes(finding.value)
-        if any(each.input == value and each.describes(finding.failure, finding.signature) for each in self.about(recipe)):
+        if any(
+            each.input == value and each.describes(finding.failure, finding.signature) for each in self.about(recipe)
+        ):
             return False
         fields = {
             "reason": _quoted(reason),

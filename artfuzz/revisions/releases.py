@@ -15,9 +15,9 @@ _ABOUT = (
     "print(sys.implementation.cache_tag, sysconfig.get_platform(), bool(importlib.util.find_spec('pip')))"
 )
 _CAUSES = {
-    r"NewConnectionError|ProxyError|Failed to (fetch|connect)|timed out|SSLError": "the package index cannot be reached",
+    r"Connection\w*Error|ProxyError|Failed to (fetch|connect)|timed out|SSLError": "the index cannot be reached",
     r"Failed (to build|building)|subprocess-exited-with-error": "it needs building, and the build failed",
-    r"No matching distribution|No solution found": "the package index has no such release for this Python",
+    r"No matching distribution|No solution found": "the index has no such release for this Python",
 }
 
 

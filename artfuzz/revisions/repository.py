@@ -33,6 +33,11 @@ class Repository:
         return os.fsdecode(done.stdout)
 
     def commit(self, revision: str) -> str:
+        """REV... stands for the commit at which HEAD left REV, as in `git diff`."""
+        if revision.endswith(("...", "...HEAD")):
+            other = self.commit(revision.rpartition("...")[0])
+            problem = f"HEAD and {revision} share no commit. A shallow clone needs `git fetch --unshallow` first"
+            return self._git("merge-base", other, "HEAD", problem=problem).strip()
         problem = (
             f"{self.root} has no revision {revision!r}. Name a commit, branch or tag, or a release as NAME==VERSION. "
             "A shallow clone needs `git fetch --unshallow` first"
@@ -53,12 +58,11 @@ class Repository:
                 index = os.path.join(scratch, "index")
                 self._git("read-tree", commit, GIT_INDEX_FILE=index)
                 self._git("checkout-index", "--all", f"--prefix={folder}/", GIT_INDEX_FILE=index)
+            self._lend_version_files(folder)
 
         if not re.fullmatch("[0-9a-f]{40,64}", commit):  # it names a folder, and may come from a stored finding
             commit = self.commit(commit)
-        copy = cached(commit, fill)
-        self._lend_version_files(copy)
-        return copy
+        return cached(commit, fill)
 
     def _lend_version_files(self, copy: Path) -> None:
         """Build tools write these into a package, which cannot be imported without them."""
@@ -66,5 +70,9 @@ class Repository:
             for name in ("_version.py", "version.py", "__version__.py"):
                 theirs = package.with_name(name)
                 ours = self.root / theirs.relative_to(copy)
-                if ours.is_file() and not theirs.exists() and self._git("ls-files", "-oi", "--exclude-standard", str(ours)):
+                if (
+                    ours.is_file()
+                    and not theirs.exists()
+                    and self._git("ls-files", "-oi", "--exclude-standard", str(ours))
+                ):
                     shutil.copyfile(ours, theirs)

@@ -108,13 +108,13 @@ def _in_revision(home: _Home, root: Path, copy: Path, label: str) -> tuple[str, 
             f"{home.module} is loaded from {home.file}, which is not the code in {root}. "
             "Install the project with `pip install -e`, or name the target by its file."
         )
-    loaded = {name: Path(file).resolve() for name, each in list(sys.modules.items()) if (file := file_of_module(each))}
+    loaded = {name: Path(path).resolve() for name, each in list(sys.modules.items()) if (path := file_of_module(each))}
     own = {name: file for name, file in {home.module: home.file, **loaded}.items() if is_ours(file)}
     for file in own.values():
         if file.name.endswith(tuple(EXTENSION_SUFFIXES)) and not (copy / file.relative_to(root)).exists():
             raise LoadError(
                 f"{home.module} uses {file.relative_to(root)}, which needs building. Compare with a release, as "
-                f"NAME==VERSION, or install {label} into an environment of its own and use --oracle with --oracle-python."
+                f"NAME==VERSION, or install {label} into another environment and use --oracle with --oracle-python."
             )
     tops = [_top_of(home.module, home.file), *(_top_of(name, file) for name, file in own.items())]
     nearby = [*tops, *(Path(entry).resolve() for entry in sys.path), root, root / "src"]

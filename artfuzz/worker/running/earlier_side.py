@@ -10,16 +10,18 @@ from .remote import RemoteSide
 from .side import Side
 
 
-def earlier_side(recipe: Recipe, target: Side) -> RemoteSide:
-    assert recipe.against and recipe.against_copy
-    spec, folders = earlier_oracle(recipe)
-    label, name = label_of(recipe.against), spec.rpartition(":")[2]
-    try:
-        side = RemoteSide(replace(recipe, oracle=spec), folders)
-    except LoadError as error:
-        said = str(error).replace(f"{recipe.against_copy[0]}/", "")
-        is_missing = any(f" has no {part!r}." in said for part in name.split("."))
-        problem = "did not exist yet" if is_missing else "cannot be loaded as it was"
-        raise LoadError(f"{name} {problem} at {label}: {said}") from None
-    require_same_calling(calling_of(target.subject), side.calling, label)
-    return side
+class EarlierSide(RemoteSide):
+    def __init__(self, recipe: Recipe, target: Side) -> None:
+        assert recipe.against and recipe.against_copy
+        self.earlier = spec, folders = earlier_oracle(recipe)
+        label, name = label_of(recipe.against), spec.rpartition(":")[2]
+        try:
+            super().__init__(replace(recipe, oracle=spec), folders)
+        except LoadError as error:
+            said = str(error).replace(f"{recipe.against_copy[0]}/", "")
+            if any(f" has no {part!r}." in said for part in name.split(".")):
+                raise LoadError(
+                    f"{name} did not exist yet at {label}, so there is nothing to compare it with."
+                ) from None
+            raise LoadError(f"{name} cannot be loaded as it was at {label}: {said}") from None
+        require_same_calling(calling_of(target.subject), self.calling, label)

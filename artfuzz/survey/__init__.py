@@ -1,0 +1,1 @@
+"""Fuzzing many targets that the user did not name: what `diff` and `scan` share, and what each adds."""

@@ -1,0 +1,104 @@
+"""The plan of `artfuzz diff`: the public functions that lead to a change, each against what it was."""
+
+import os
+import re
+from collections.abc import Hashable
+from dataclasses import dataclass, field, replace
+from pathlib import Path, PurePath
+
+from artfuzz.campaign.loop import Campaign
+from artfuzz.errors import UsageError
+from artfuzz.findings.finding import Finding
+from artfuzz.formats.files import read_bytes
+from artfuzz.revisions.releases import is_release
+from artfuzz.revisions.repository import Repository
+from artfuzz.settings.settings import Settings
+from artfuzz.survey.changes import Changes, differs, find_changes
+from artfuzz.survey.excuses import excuse_for
+from artfuzz.survey.focus import Focus
+from artfuzz.survey.inspector import Inspector
+from artfuzz.survey.samples import COMMON, strings_in
+from artfuzz.survey.survey import Plan
+from artfuzz.survey.targets import Target, make_targets, rank, try_targets
+from artfuzz.worker.discovery.questions import Entry, ListEntries
+
+_UNCHANGED_WORTH = 0.002  # of a line, against 1 for a changed one
+
+
+@dataclass(kw_only=True)
+class DiffPlan(Plan):
+    changes: Changes
+    focus: Focus
+    _excuses: dict[Path | None, str | None] = field(default_factory=dict)
+
+    def steer(self, campaign: Campaign) -> float:
+        return self.focus.steer(campaign)
+
+    def excuse(self, campaign: Campaign, finding: Finding) -> str | None:
+        if finding.folder not in self._excuses:
+            self._excuses[finding.folder] = excuse_for(finding, campaign.host)
+        return self._excuses[finding.folder]
+
+    def causes(self, campaign: Campaign, finding: Finding) -> set[Hashable]:
+        return super().causes(campaign, finding) | self.focus.changes_behind(campaign, finding)
+
+
+def plan_diff(revision: str, settings: Settings, exclude: list[str], dry_run: bool) -> DiffPlan:
+    if is_release(revision):
+        raise UsageError(
+            f"diff takes a git revision. For a release, name a function: artfuzz SPEC --against {revision}"
+        )
+    repository = Repository(Path(settings.cwd))
+    settings = replace(settings, against=(commit := repository.commit(revision)))
+    root, old, files = repository.root, repository.copy_of(commit), repository.files()
+    changes = find_changes(old, root, files)
+    plan = DiffPlan(settings, [], changes.notices, changes=changes, focus=Focus(root, changes.lines))
+    modules = sorted({file for file, _ in changes.distances if file in files and _is_public(file)})
+    if not modules:
+        return plan
+    distances = {(str((root / file).resolve()), name): each for (file, name), each in changes.distances.items()}
+
+    def distance(entry: Entry) -> int | None:
+        """A callable that was made rather than defined goes by the name that it was given."""
+        place, _, name = entry.spec.rpartition(":")
+        keys = ((entry.file, entry.name), (os.path.realpath(place), name))
+        return min((distances[key] for key in keys if key in distances), default=None)
+
+    def prior(target: Target) -> float:
+        return 1 / (1 + (distance(target.entry) or 0) / 4) / (1 + target.entry.depth / 4)
+
+    with Inspector(settings.recipe()) as inspector:
+        places = [_place(root, file) for file in modules if file not in changes.scripts]
+        listed = inspector.entries(ListEntries(places, descend=False, text_only=False)).entries
+        entries = [each for each in listed if not each.file or distance(each) is not None]
+        entries += [
+            Entry(file, skipped="it is a script, which would act on import")
+            for file in modules
+            if file in changes.scripts
+        ]
+        plan.targets = sorted(make_targets(entries, settings, exclude), key=prior, reverse=True)
+        if not dry_run:
+            try_targets(plan.targets, inspector, _samples(old, root, files), plan.focus.places)
+    rank(plan.targets, lambda line: 1.0 if line in plan.focus.places else _UNCHANGED_WORTH, prior)
+    return plan
+
+
+def _is_public(file: str) -> bool:
+    """A private module's functions are reached through whatever exports them."""
+    return not re.match("_(?!_init__)", PurePath(file).name)
+
+
+def _place(root: Path, file: str) -> str:
+    """By its file, so that it need not be installed; but that will not do in a package without __init__.py."""
+    path = root / file
+    if not path.with_name("__init__.py").exists() and re.search(rb"(?m)^\s*from \.", read_bytes(path)):
+        return file.removeprefix("src/").removesuffix(".py").replace("/", ".")
+    return os.path.relpath(path)
+
+
+def _samples(old: Path, root: Path, files: list[str]) -> list[str]:
+    """The project's tests know its formats, and those that changed know the change."""
+    tests = [file for file in files if re.search(r"(^|/)(tests?/.*|test_[^/]*|[^/]*_test)\.py$", file)]
+    tests.sort(key=lambda file: not differs(old / file, root / file))
+    own = strings_in(root / file for file in tests)
+    return [*own[:20], *COMMON, *own[20:]]

@@ -1,0 +1,60 @@
+"""Ask about the user's code, which the engine itself never imports."""
+
+import io
+import pickle
+from dataclasses import replace
+from typing import Any, Self
+
+from artfuzz.errors import UsageError
+from artfuzz.execution.host import LOAD_SECONDS, Host
+from artfuzz.execution.worker import Worker
+from artfuzz.worker.channel import Unpickler
+from artfuzz.worker.discovery.questions import ListEntries, Listing, Trial, TryEntry
+from artfuzz.worker.protocol import GetOutcomes, Recipe, Refused
+from artfuzz.worker.results.outcomes import RETURNED, restored
+
+_ANSWERING = "_artfuzz_worker.discovery.answering:answer"  # the worker package's name beside the target
+_TRIAL_SECONDS = 8.0  # for one that sleeps or cannot be interrupted
+
+
+class Inspector:
+    def __init__(self, recipe: Recipe) -> None:
+        self._host = Host(replace(recipe, target=_ANSWERING, against=None, allow=(), input="bytes"))
+        self._worker = Worker(self._host)
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        with self._host:
+            self._worker.stop()
+
+    def entries(self, question: ListEntries) -> Listing:
+        listing: Listing = self._ask(question, LOAD_SECONDS, "While its modules were imported, the process")
+        return listing
+
+    def trial(self, question: TryEntry) -> Trial:
+        try:
+            trial: Trial = self._ask(question, _TRIAL_SECONDS + question.seconds, "in a trial call, it")
+        except _Died:  # if it does so again, that is a finding
+            return Trial(question.entry.inputs[0], seeds=tuple(question.samples))
+        except UsageError as error:
+            return Trial(problem=str(error))
+        return trial
+
+    def _ask(self, question: ListEntries | TryEntry, seconds: float, who: str) -> Any:
+        report = self._worker.run(GetOutcomes([pickle.dumps(question, 4)]), self._worker.limits(seconds=seconds))
+        if report.died:
+            failure = report.failures[0]
+            raise _Died(f"{who} {failure['target']} ({failure['signatures'][0][0]}).")
+        outcome = restored(report.answer[0])
+        if outcome.status != RETURNED:
+            raise UsageError(f"{who} {outcome}")
+        answer = Unpickler(io.BytesIO(outcome.value)).load()
+        if isinstance(answer, Refused):
+            raise UsageError(answer.message)
+        return answer
+
+
+class _Died(UsageError):
+    pass

@@ -1,0 +1,48 @@
+"""The plan of `artfuzz scan`: a package's public functions that take text, and what counts as their rejections."""
+
+import os
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+
+from artfuzz.errors import UsageError
+from artfuzz.settings.settings import Settings
+from artfuzz.survey.inspector import Inspector
+from artfuzz.survey.samples import COMMON
+from artfuzz.survey.survey import Plan
+from artfuzz.survey.targets import Target, make_targets, rank, try_targets
+from artfuzz.worker.discovery.names import reads_text
+from artfuzz.worker.discovery.questions import ListEntries
+
+
+@dataclass
+class ScanPlan(Plan):
+    exceptions: list[str] = field(default_factory=list)  # the package's own
+
+
+def plan_scan(package: str, settings: Settings, exclude: list[str], dry_run: bool) -> ScanPlan:
+    with Inspector(settings.recipe()) as inspector:
+        listing = inspector.entries(ListEntries(_places(package), descend=True, text_only=True))
+        targets = sorted(make_targets(listing.entries, settings, exclude), key=_prior, reverse=True)
+        for target in targets:
+            allow = dict.fromkeys([*settings.allow, *listing.exceptions, *target.entry.raises])
+            target.settings = replace(target.settings, allow=tuple(allow))
+        if not dry_run:
+            try_targets(targets, inspector, COMMON)
+    rank(targets, lambda line: 1.0, _prior)
+    return ScanPlan(settings, targets, exceptions=listing.exceptions)
+
+
+def _places(package: str) -> list[str]:
+    path = Path(package)
+    if (path / "__init__.py").is_file() and os.sep in package:
+        return [str(path / "__init__.py")]
+    if path.suffix == ".py" and path.is_file():
+        return [package]
+    if all(part.isidentifier() for part in package.split(".")):
+        return [package]
+    raise UsageError(f"{package} is no package. Give the name that you import, or the path of a package or module.")
+
+
+def _prior(target: Target) -> float:
+    """What a package offers at its top, under a name such as parse, is what its users call."""
+    return (1 + reads_text(target.spec.rpartition(":")[2]) / 2) / (1 + target.entry.depth / 2)

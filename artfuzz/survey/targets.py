@@ -1,0 +1,84 @@
+"""From a package's entries to targets: leave some out, try the others, and guess which deserve the time."""
+
+import math
+import time
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from fnmatch import fnmatchcase
+from typing import Any
+
+from artfuzz.findings.finding import Place
+from artfuzz.settings.settings import Settings
+from artfuzz.survey.inspector import Inspector
+from artfuzz.worker.discovery.questions import Entry, TryEntry
+
+_TRIAL_SHARE = 0.15  # of the time
+_SHARED_WORTH = 0.1  # of a line that a better target runs too
+
+
+@dataclass(eq=False)
+class Target:
+    entry: Entry
+    settings: Settings
+    skipped: str | None = None
+    promise: float = 1.0  # its claim on the time, before anything is known of its progress
+    lines: frozenset[Place] = frozenset()  # that trial calls ran
+    executions: int = 0
+    accepted: int = 0
+    seconds: float = 0.0
+
+    @property
+    def spec(self) -> str:
+        return self.entry.spec
+
+    def to_dict(self) -> dict[str, Any]:
+        figures = {name: getattr(self, name) for name in ("executions", "accepted", "seconds", "skipped")}
+        return {"spec": self.spec, **figures, "allow": list(self.settings.allow)}
+
+
+def make_targets(entries: list[Entry], base: Settings, exclude: list[str]) -> list[Target]:
+    targets = []
+    for entry in entries:
+        own = replace(base, target=entry.spec, exclude=entry.exclude, out=None, first=False, junit=None)
+        names = (entry.spec, entry.spec.rpartition(":")[2], entry.name.rpartition(".")[2])
+        is_excluded = any(fnmatchcase(name, pattern) for name in names for pattern in exclude)
+        settings = replace(own, out=base.folder / own.folder.name)
+        targets.append(Target(entry, settings, "--exclude names it" if is_excluded else entry.skipped))
+    return targets
+
+
+def try_targets(
+    targets: list[Target], inspector: Inspector, samples: list[str], wanted: frozenset[Place] = frozenset()
+) -> None:
+    """Settle the input and seeds of those that may take text. The likeliest must come first, in case time is short."""
+    waiting = [each for each in targets if not each.skipped and each.entry.inputs]
+    allowance = max(2.0, _TRIAL_SHARE * waiting[0].settings.seconds) if waiting else 0.0
+    began = time.monotonic()
+    for number, target in enumerate(waiting):
+        left = allowance - (time.monotonic() - began)
+        if left < -allowance:
+            target.skipped = "there was no time to try it"
+            continue
+        own = list(dict.fromkeys([*target.entry.examples[:10], *samples]))
+        seconds = min(1.0, max(0.0, left) / min(10, len(waiting) - number))
+        trial = inspector.trial(TryEntry(target.entry, own, target.settings.allow, wanted, seconds))
+        target.skipped, target.lines = trial.problem, trial.lines
+        kind: Any = trial.input
+        target.settings = replace(target.settings, input=kind, examples=trial.seeds)
+
+
+def rank(targets: list[Target], worth: Callable[[Place], float], prior: Callable[[Target], float]) -> None:
+    """Each next target is the one whose trial adds most to those before it, so that wrappers of one parser share."""
+    left = {each: {line: worth(line) for line in each.lines} for each in targets if not each.skipped}
+    totals = {each: sum(lines.values()) for each, lines in left.items()}
+    added = dict(totals)
+
+    def promise(target: Target) -> float:
+        return prior(target) * math.sqrt(1 + max(0.0, added[target]) + _SHARED_WORTH * totals[target])
+
+    while left:
+        best = max(left, key=promise)
+        best.promise, taken = promise(best), left.pop(best)
+        for each, lines in left.items():
+            added[each] -= sum(lines.pop(line) for line in taken.keys() & lines.keys())
+    targets.sort(key=lambda each: (bool(each.skipped), -each.promise))

@@ -1,0 +1,1 @@
+"""Look through modules for what can be fuzzed, in a process that may import them."""

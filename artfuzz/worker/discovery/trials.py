@@ -1,0 +1,99 @@
+"""Call a function on a few sample texts, to see whether it takes text and how much code it leads to."""
+
+from __future__ import annotations
+
+import functools
+import os
+import signal
+import sys
+import time
+from typing import Any
+
+from ..loading.specs import load, resolve_exceptions
+from ..protocol import as_bytes
+from ..results.outcomes import RAISED, REFUSED, WORKER_FOLDER, Outcome, in_stdlib
+from ..running.functions import attempt
+from .questions import Trial, TryEntry
+
+_FIRST_CALL_SECONDS, _CALL_SECONDS = 5.0, 0.3  # the first may be loading something
+_LEAST_SAMPLES, _MOST_SEEDS = 6, 60
+_WRONG_TYPE = ("TypeError", "AttributeError", "NotImplementedError")
+_WANTS_A_FILE = ("FileNotFoundError", "IsADirectoryError", "NotADirectoryError")
+_real_path = functools.cache(os.path.realpath)
+
+
+class TooSlow(BaseException):
+    pass
+
+
+def try_entry(question: TryEntry) -> Trial:
+    function, allowed = load(question.entry.spec), resolve_exceptions(question.allow)[0]
+    trials = []
+    for kind in question.entry.inputs:
+        trials.append(_try_kind(function, allowed, kind, question))
+        if trials[-1].problem is None:
+            return trials[-1]
+    return trials[0]
+
+
+def _try_kind(function: Any, allowed: tuple[type, ...], kind: str, question: TryEntry) -> Trial:
+    def call(sample: str, seconds: float, tracer: Any = None) -> Outcome:
+        return _limited(allowed, function, as_bytes(sample) if kind == "bytes" else sample, seconds, tracer)
+
+    outcomes = [call("a", _FIRST_CALL_SECONDS)]
+    deadline = time.monotonic() + question.seconds
+    lines: set[tuple[str, int]] = set()
+    seeds: list[str] = []
+    for sample in question.samples:
+        ran: set[tuple[str, int]] = set()
+        outcomes.append(call(sample, _CALL_SECONDS, _tracer(ran, question.entry.file)))
+        ran = {(_real_path(file), line) for file, line in ran}
+        is_wanted = len(seeds) < _MOST_SEEDS and not ran.isdisjoint(question.wanted)
+        if is_wanted or (not ran <= lines and outcomes[-1].status != REFUSED):
+            seeds.append(sample)
+        lines |= ran
+        is_late = time.monotonic() > deadline
+        if is_late and (len(outcomes) > _LEAST_SAMPLES or outcomes[-1].error == TooSlow.__name__):
+            break
+    return Trial(kind, frozenset(lines), tuple(seeds), _problem(outcomes, question.entry.annotated))
+
+
+def _problem(outcomes: list[Outcome], annotated: bool) -> str | None:
+    if any(each.error in _WANTS_A_FILE for each in outcomes):
+        return "it takes its input for the name of a file"
+    # A None where a match was expected says that the text was wrong, not its type.
+    wrong = [each for each in outcomes if each.status == RAISED and each.error in _WRONG_TYPE]
+    wrong = [each for each in wrong if "NoneType" not in each.value]
+    if annotated:
+        wrong = [each for each in wrong if each.error == "NotImplementedError"]
+    return f"given text, it {wrong[0]}" if 2 * len(wrong) > len(outcomes) else None
+
+
+def _limited(allowed: tuple[type, ...], function: Any, value: Any, seconds: float, tracer: Any) -> Outcome:
+    def give_up(*_: object) -> None:
+        raise TooSlow
+
+    def call() -> Any:
+        signal.setitimer(signal.ITIMER_VIRTUAL, seconds)
+        return function(value)
+
+    signal.signal(signal.SIGVTALRM, give_up)
+    sys.settrace(tracer)
+    try:
+        return attempt(allowed, call)
+    finally:
+        signal.setitimer(signal.ITIMER_VIRTUAL, 0)
+        sys.settrace(None)
+
+
+def _tracer(lines: set[tuple[str, int]], own_file: str) -> Any:
+    def on_line(frame: Any, event: str, _: object) -> Any:
+        lines.add((frame.f_code.co_filename, frame.f_lineno))
+        return on_line
+
+    def on_call(frame: Any, event: str, _: object) -> Any:
+        file = frame.f_code.co_filename
+        is_plumbing = file.startswith((WORKER_FOLDER, "<")) or (in_stdlib(file) and not in_stdlib(own_file))
+        return None if is_plumbing else on_line
+
+    return on_call
