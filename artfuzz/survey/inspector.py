@@ -1,7 +1,6 @@
 """Ask about the user's code, which the engine itself never imports."""
 
 import io
-import pickle
 from dataclasses import replace
 from typing import Any, Self
 
@@ -9,9 +8,10 @@ from artfuzz.errors import UsageError
 from artfuzz.execution.host import LOAD_SECONDS, Host
 from artfuzz.execution.worker import Worker
 from artfuzz.worker.channel import Unpickler
+from artfuzz.worker.discovery.answering import AGAIN, sealed
 from artfuzz.worker.discovery.questions import ListEntries, Listing, Trial, TryEntry
 from artfuzz.worker.protocol import GetOutcomes, Recipe, Refused
-from artfuzz.worker.results.outcomes import RETURNED, restored
+from artfuzz.worker.results.outcomes import REFUSED, RETURNED, restored
 
 _ANSWERING = "_artfuzz_worker.discovery.answering:answer"  # the worker package's name beside the target
 _TRIAL_SECONDS = 8.0  # for one that sleeps or cannot be interrupted
@@ -43,11 +43,15 @@ class Inspector:
         return trial
 
     def _ask(self, question: ListEntries | TryEntry, seconds: float, who: str) -> Any:
-        report = self._worker.run(GetOutcomes([pickle.dumps(question, 4)]), self._worker.limits(seconds=seconds))
+        report = self._worker.run(GetOutcomes([sealed(question)]), self._worker.limits(seconds=seconds))
         if report.died:
             failure = report.failures[0]
             raise _Died(f"{who} {failure['target']} ({failure['signatures'][0][0]}).")
         outcome = restored(report.answer[0])
+        if outcome.status == REFUSED and isinstance(question, ListEntries):  # one module's import spoils no other
+            outcome = restored(self._worker.run(GetOutcomes([AGAIN])).answer[0])
+        if outcome.status == REFUSED:
+            raise UsageError("the guard stopped a trial call from changing a file or using the network")
         if outcome.status != RETURNED:
             raise UsageError(f"{who} {outcome}")
         answer = Unpickler(io.BytesIO(outcome.value)).load()

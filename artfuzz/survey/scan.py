@@ -44,5 +44,7 @@ def _places(package: str) -> list[str]:
 
 
 def _prior(target: Target) -> float:
-    """What a package offers at its top, under a name such as parse, is what its users call."""
-    return (1 + reads_text(target.spec.rpartition(":")[2]) / 2) / (1 + target.entry.depth / 2)
+    """What a package offers at its top, under a name such as parse or its own, is what its users call."""
+    module, _, name = target.spec.lower().rpartition(":")
+    is_namesake = name == module.partition(".")[0]
+    return (1 + (is_namesake or reads_text(target.spec.rpartition(":")[2])) / 2) / (1 + target.entry.depth / 2)

@@ -1,5 +1,6 @@
 """From a package's entries to targets: leave some out, try the others, and guess which deserve the time."""
 
+import heapq
 import math
 import time
 from collections.abc import Callable
@@ -56,7 +57,7 @@ def try_targets(
     began = time.monotonic()
     for number, target in enumerate(waiting):
         left = allowance - (time.monotonic() - began)
-        if left < -allowance:
+        if left < -max(allowance / 3, 2.0):
             target.skipped = "there was no time to try it"
             continue
         own = list(dict.fromkeys([*target.entry.examples[:10], *samples]))
@@ -69,16 +70,20 @@ def try_targets(
 
 def rank(targets: list[Target], worth: Callable[[Place], float], prior: Callable[[Target], float]) -> None:
     """Each next target is the one whose trial adds most to those before it, so that wrappers of one parser share."""
-    left = {each: {line: worth(line) for line in each.lines} for each in targets if not each.skipped}
-    totals = {each: sum(lines.values()) for each, lines in left.items()}
-    added = dict(totals)
+    totals = {each: sum(map(worth, each.lines)) for each in targets if not each.skipped}
+    priors = {each: prior(each) for each in totals}
+    taken: set[Place] = set()
 
     def promise(target: Target) -> float:
-        return prior(target) * math.sqrt(1 + max(0.0, added[target]) + _SHARED_WORTH * totals[target])
+        return priors[target] * math.sqrt(1 + sum(map(worth, target.lines - taken)) + _SHARED_WORTH * totals[target])
 
-    while left:
-        best = max(left, key=promise)
-        best.promise, taken = promise(best), left.pop(best)
-        for each, lines in left.items():
-            added[each] -= sum(lines.pop(line) for line in taken.keys() & lines.keys())
+    # A promise can only fall, so only the best needs working out again.
+    queue = sorted((-promise(each), number, each) for number, each in enumerate(totals))
+    while queue:
+        _, number, best = heapq.heappop(queue)
+        best.promise = promise(best)
+        if queue and best.promise < -queue[0][0]:
+            heapq.heappush(queue, (-best.promise, number, best))
+        else:
+            taken |= best.lines
     targets.sort(key=lambda each: (bool(each.skipped), -each.promise))

@@ -18,7 +18,7 @@ from .questions import Trial, TryEntry
 _FIRST_CALL_SECONDS, _CALL_SECONDS = 5.0, 0.3  # the first may be loading something
 _LEAST_SAMPLES, _MOST_SEEDS = 6, 60
 _WRONG_TYPE = ("TypeError", "AttributeError", "NotImplementedError")
-_WANTS_A_FILE = ("FileNotFoundError", "IsADirectoryError", "NotADirectoryError")
+_WANTS_A_NAME = ("FileNotFoundError", "IsADirectoryError", "NotADirectoryError", "ModuleNotFoundError")
 _real_path = functools.cache(os.path.realpath)
 
 
@@ -59,8 +59,8 @@ def _try_kind(function: Any, allowed: tuple[type, ...], kind: str, question: Try
 
 
 def _problem(outcomes: list[Outcome], annotated: bool) -> str | None:
-    if any(each.error in _WANTS_A_FILE for each in outcomes):
-        return "it takes its input for the name of a file"
+    if any(each.error in _WANTS_A_NAME for each in outcomes):
+        return "a trial call looked for a file or module that is not there"
     # A None where a match was expected says that the text was wrong, not its type.
     wrong = [each for each in outcomes if each.status == RAISED and each.error in _WRONG_TYPE]
     wrong = [each for each in wrong if "NoneType" not in each.value]
