@@ -77,9 +77,17 @@ def change_lines(plan: DiffPlan, dry_run: bool) -> list[Line]:
     return lines
 
 
+def _title(found: Reached) -> str:
+    title = found.finding.title
+    if found.target.settings.against:
+        return title.replace("the target", "the new version").replace("the oracle", "the old version")
+    return title
+
+
 def found_lines(findings: list[Reached], carets: bool) -> Iterator[Line]:
     for each in findings[:_IN_FULL]:
         head, *rest = finding_lines(each.finding, carets=carets)
+        head[1] = (f"  {clip(_title(each), 300)}", "")
         also = f"  also through {_some(each.also_through)}" * bool(each.also_through)
         yield from ([], head, [("  in      ", "dim"), (each.target.spec, "value"), (also, "dim")])
         labels = _NEW_AND_OLD if each.target.settings.against else {}
@@ -98,7 +106,7 @@ def verdict_lines(survey: Survey, seconds: float, interrupted: bool) -> Iterator
         shown = clip(each.finding.shown.replace("\n", "; "), 40)
         yield [
             (f"  {each.finding.id}  ", "dim"),
-            (f"{each.target.spec}  {clip(each.finding.title, 80)}  ", ""),
+            (f"{each.target.spec}  {clip(_title(each), 80)}  ", ""),
             (shown, "value"),
         ]
     rejections = sorted({each.finding.allow for each in findings if each.finding.allow})

@@ -3,6 +3,7 @@
 import ast
 import difflib
 import heapq
+import re
 import warnings
 from collections import defaultdict
 from dataclasses import dataclass, field
@@ -14,6 +15,7 @@ from artfuzz.survey.definitions import Definition, Statement, definitions
 from artfuzz.worker.discovery.names import is_auxiliary
 
 _PROSE = (".md", ".rst", ".pyi", ".typed", ".pyc")
+_ACTING_CALL = re.compile(r"print|input|open|(os(?!\.path|\.environ)|shutil|subprocess)\..*|sys\.exit|.*\.run|.*main")
 _GUESSED = 3  # the length of a step that the code does not spell out
 
 
@@ -46,15 +48,16 @@ def find_changes(old: Path, new: Path, files: list[str]) -> Changes:
                 values |= _compare(file, definitions(_parse(old / file, file, changes)), project[file], changes)
         elif _package_of(new, file) and not file.endswith(_PROSE) and differs(old / file, new / file):
             changes.names.append((file, ""))
-            changes.notices.append(f"{file} changed. It is no Python, so all of its package counts as reaching it.")
     for file, defined in project.items():
         users = [each for definition in defined.values() for each in definition.statements if each.uses & values]
         lines = {*changes.lines.pop(file, ()), *(each.lines for each in users)} - {range(0)}
         if lines:
             changes.lines[file] = sorted(lines, key=lambda span: span.start)
     packages = tuple(_package_of(new, file) for file, name in changes.names if not name)
+    for package in dict.fromkeys(packages):
+        changes.notices.append(f"A file that is no Python changed in {package}, so any function there may differ.")
     whole = [(file, name) for file in project if file.startswith(packages) for name in project[file]]
-    changes.distances = _distances(project, [*changes.names, *whole])
+    changes.distances = {**dict.fromkeys(whole, 3 * _GUESSED), **_distances(project, changes.names)}
     return changes
 
 
@@ -79,13 +82,16 @@ def _parse(path: Path, file: str, changes: Changes, strict: bool = False) -> ast
 
 
 def _acts_on_import(tree: ast.Module) -> bool:
-    calls = [node.value for node in tree.body if isinstance(node, ast.Expr) and isinstance(node.value, ast.Call)]
-    defined = {node.name for node in tree.body if isinstance(node, ast.FunctionDef)} | {"print", "input", "open"}
-    acting = ("os.", "shutil.", "subprocess.", "sys.exit", "asyncio.run")
-    return any(isinstance(node, ast.With | ast.While) for node in tree.body) or any(
-        (name := ast.unparse(call.func)) in defined or name.startswith(acting) or name.endswith((".run", "main"))
-        for call in calls
-    )
+    """A module may call its own functions to fill a table; a script's calls print, open files or start things."""
+    own = {node.name: node for node in tree.body if isinstance(node, ast.FunctionDef)}
+    statements: list[ast.stmt] = [node for node in tree.body if isinstance(node, ast.Expr | ast.For)]
+    for statement in statements:
+        for name in (ast.unparse(each.func) for each in ast.walk(statement) if isinstance(each, ast.Call)):
+            if _ACTING_CALL.fullmatch(name):
+                return True
+            if name in own:
+                statements.append(own.pop(name))
+    return any(isinstance(node, ast.With | ast.While) for node in tree.body)
 
 
 def _compare(file: str, before: dict[str, Definition], after: dict[str, Definition], changes: Changes) -> set[str]:

@@ -19,7 +19,7 @@ from artfuzz.survey.focus import Focus
 from artfuzz.survey.inspector import Inspector
 from artfuzz.survey.samples import COMMON, strings_in
 from artfuzz.survey.survey import Plan
-from artfuzz.survey.targets import Target, make_targets, rank, try_targets
+from artfuzz.survey.targets import Target, make_targets, prominence, rank, try_targets
 from artfuzz.worker.discovery.questions import Entry, ListEntries
 
 _UNCHANGED_WORTH = 0.002  # of a line, against 1 for a changed one
@@ -30,6 +30,9 @@ class DiffPlan(Plan):
     changes: Changes
     focus: Focus
     _excuses: dict[Path | None, str | None] = field(default_factory=dict)
+
+    def take_stock(self, campaign: Campaign) -> None:
+        self.focus.take_stock(campaign)
 
     def steer(self, campaign: Campaign) -> float:
         return self.focus.steer(campaign)
@@ -65,7 +68,7 @@ def plan_diff(revision: str, settings: Settings, exclude: list[str], dry_run: bo
         return min((distances[key] for key in keys if key in distances), default=None)
 
     def prior(target: Target) -> float:
-        return 1 / (1 + (distance(target.entry) or 0) / 4) / (1 + target.entry.depth / 4)
+        return prominence(target) / (1 + (distance(target.entry) or 0) / 4)
 
     with Inspector(settings.recipe()) as inspector:
         places = [_place(root, file) for file in modules if file not in changes.scripts]
@@ -85,7 +88,7 @@ def plan_diff(revision: str, settings: Settings, exclude: list[str], dry_run: bo
 
 def _is_public(file: str) -> bool:
     """A private module's functions are reached through whatever exports them."""
-    return not re.match("_(?!_init__)", PurePath(file).name)
+    return file.endswith(".py") and not re.match("_(?!_init__)", PurePath(file).name)
 
 
 def _place(root: Path, file: str) -> str:

@@ -33,10 +33,11 @@ class Focus:
         places = ((feature, (_real_path(file), line)) for feature, (file, line) in campaign.tested.places.items())
         return {feature: place for feature, place in places if place in self.places}
 
+    def take_stock(self, campaign: Campaign) -> None:
+        self.reached.update(place for each, place in self._features(campaign).items() if each in campaign.tested.ran)
+
     def steer(self, campaign: Campaign) -> float:
-        changed = self._features(campaign)
-        ran = changed.keys() & campaign.tested.ran
-        self.reached.update(changed[feature] for feature in ran)
+        ran = self._features(campaign).keys() & campaign.tested.ran
         if not ran:
             return _ASTRAY if self.places else 1.0
         if not campaign.stopped and not campaign.triage.workers:

@@ -9,8 +9,7 @@ from artfuzz.settings.settings import Settings
 from artfuzz.survey.inspector import Inspector
 from artfuzz.survey.samples import COMMON
 from artfuzz.survey.survey import Plan
-from artfuzz.survey.targets import Target, make_targets, rank, try_targets
-from artfuzz.worker.discovery.names import reads_text
+from artfuzz.survey.targets import make_targets, prominence, rank, try_targets
 from artfuzz.worker.discovery.questions import ListEntries
 
 
@@ -22,13 +21,13 @@ class ScanPlan(Plan):
 def plan_scan(package: str, settings: Settings, exclude: list[str], dry_run: bool) -> ScanPlan:
     with Inspector(settings.recipe()) as inspector:
         listing = inspector.entries(ListEntries(_places(package), descend=True, text_only=True))
-        targets = sorted(make_targets(listing.entries, settings, exclude), key=_prior, reverse=True)
+        targets = sorted(make_targets(listing.entries, settings, exclude), key=prominence, reverse=True)
         for target in targets:
             allow = dict.fromkeys([*settings.allow, *listing.exceptions, *target.entry.raises])
             target.settings = replace(target.settings, allow=tuple(allow))
         if not dry_run:
             try_targets(targets, inspector, COMMON)
-    rank(targets, lambda line: 1.0, _prior)
+    rank(targets, lambda line: 1.0, prominence)
     return ScanPlan(settings, targets, exceptions=listing.exceptions)
 
 
@@ -41,10 +40,3 @@ def _places(package: str) -> list[str]:
     if all(part.isidentifier() for part in package.split(".")):
         return [package]
     raise UsageError(f"{package} is no package. Give the name that you import, or the path of a package or module.")
-
-
-def _prior(target: Target) -> float:
-    """What a package offers at its top, under a name such as parse or its own, is what its users call."""
-    module, _, name = target.spec.lower().rpartition(":")
-    is_namesake = name == module.partition(".")[0]
-    return (1 + (is_namesake or reads_text(target.spec.rpartition(":")[2])) / 2) / (1 + target.entry.depth / 2)

@@ -35,6 +35,9 @@ class Plan:
         """Called after each turn. Returns the factor by which the target deserves more time or less."""
         return 1.0
 
+    def take_stock(self, campaign: Campaign) -> None:
+        """Called when a target has had its last turn."""
+
     def excuse(self, campaign: Campaign, finding: Finding) -> str | None:
         """Why this failure is not what the survey looks for."""
         return None
@@ -145,6 +148,7 @@ class Survey:
         run = self._loaded.pop(target).run
         if run.result is None:
             return
+        self.plan.take_stock(run.campaign)
         # These go first, since only a few notices are shown.
         self.notices[:0] = [f"{target.spec}: {text}" for text in run.ignoring.stale]
         self.notices += [f"{target.spec}: {text}" for text in run.result.notices if text not in run.ignoring.stale]

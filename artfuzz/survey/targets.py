@@ -2,6 +2,7 @@
 
 import heapq
 import math
+import re
 import time
 from collections.abc import Callable
 from dataclasses import dataclass, replace
@@ -11,6 +12,7 @@ from typing import Any
 from artfuzz.findings.finding import Place
 from artfuzz.settings.settings import Settings
 from artfuzz.survey.inspector import Inspector
+from artfuzz.worker.discovery.names import reads_text
 from artfuzz.worker.discovery.questions import Entry, TryEntry
 
 _TRIAL_SHARE = 0.15  # of the time
@@ -46,6 +48,18 @@ def make_targets(entries: list[Entry], base: Settings, exclude: list[str]) -> li
         settings = replace(own, out=base.folder / own.folder.name)
         targets.append(Target(entry, settings, "--exclude names it" if is_excluded else entry.skipped))
     return targets
+
+
+def prominence(target: Target) -> float:
+    """What a package offers at its top, under a name such as parse or its own, is what its users call."""
+    place, _, name = target.spec.rpartition(":")
+    is_namesake = name.lower() in re.split(r"[./]", place.lower())
+    is_obscure = bool(target.entry.inputs) and not target.entry.seems_textual
+    return (
+        (1 + (is_namesake or reads_text(name.rpartition(".")[2])) / 2)
+        / (1 + target.entry.depth / 2)
+        / (1 + 2 * is_obscure)
+    )
 
 
 def try_targets(

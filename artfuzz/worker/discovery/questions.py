@@ -21,7 +21,8 @@ class Entry:
     name: str = ""  # where it is defined, which need not be where it is exported
     depth: int = 0  # how many packages and classes lie above it
     inputs: tuple[str, ...] = ()  # the kinds of text that it may take; none if it takes something else
-    annotated: bool = False
+    annotated: bool = False  # as taking them
+    seems_textual: bool = False  # by that, its names or its place in the package
     raises: tuple[str, ...] = ()  # by its docstring
     examples: list[str] = field(default_factory=list)  # strings quoted in its docstring
     exclude: tuple[str, ...] = ()  # a class's methods that act

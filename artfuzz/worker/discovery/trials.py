@@ -16,7 +16,7 @@ from ..running.functions import attempt
 from .questions import Trial, TryEntry
 
 _FIRST_CALL_SECONDS, _CALL_SECONDS = 5.0, 0.3  # the first may be loading something
-_LEAST_SAMPLES, _MOST_SEEDS = 6, 60
+_LEAST_SAMPLES, _MOST_SEEDS = 4, 60
 _WRONG_TYPE = ("TypeError", "AttributeError", "NotImplementedError")
 _WANTS_A_NAME = ("FileNotFoundError", "IsADirectoryError", "NotADirectoryError", "ModuleNotFoundError")
 _real_path = functools.cache(os.path.realpath)
@@ -53,7 +53,8 @@ def _try_kind(function: Any, allowed: tuple[type, ...], kind: str, question: Try
             seeds.append(sample)
         lines |= ran
         is_late = time.monotonic() > deadline
-        if is_late and (len(outcomes) > _LEAST_SAMPLES or outcomes[-1].error == TooSlow.__name__):
+        is_hopeless = len(outcomes) == _LEAST_SAMPLES and all(map(_is_wrong_type, outcomes))
+        if is_hopeless or (is_late and (len(outcomes) > _LEAST_SAMPLES or outcomes[-1].error == TooSlow.__name__)):
             break
     return Trial(kind, frozenset(lines), tuple(seeds), _problem(outcomes, question.entry.annotated))
 
@@ -61,12 +62,15 @@ def _try_kind(function: Any, allowed: tuple[type, ...], kind: str, question: Try
 def _problem(outcomes: list[Outcome], annotated: bool) -> str | None:
     if any(each.error in _WANTS_A_NAME for each in outcomes):
         return "a trial call looked for a file or module that is not there"
-    # A None where a match was expected says that the text was wrong, not its type.
-    wrong = [each for each in outcomes if each.status == RAISED and each.error in _WRONG_TYPE]
-    wrong = [each for each in wrong if "NoneType" not in each.value]
-    if annotated:
-        wrong = [each for each in wrong if each.error == "NotImplementedError"]
+    wrong = [
+        each for each in outcomes if _is_wrong_type(each) and (not annotated or each.error == "NotImplementedError")
+    ]
     return f"given text, it {wrong[0]}" if 2 * len(wrong) > len(outcomes) else None
+
+
+def _is_wrong_type(outcome: Outcome) -> bool:
+    # A None where a match was expected says that the text was wrong, not its type.
+    return outcome.status == RAISED and outcome.error in _WRONG_TYPE and "NoneType" not in outcome.value
 
 
 def _limited(allowed: tuple[type, ...], function: Any, value: Any, seconds: float, tracer: Any) -> Outcome:
