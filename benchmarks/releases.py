@@ -81,7 +81,8 @@ class Change:
         if self.witness is None:
             return
         module, _, name = self.function.partition(":")
-        code = f"from {module} import {name} as f\ntry: print(ascii(f({self.witness!a})))\nexcept Exception as e: print(type(e).__name__)"
+        code = f"from {module} import {name} as f\ntry: print(ascii(f({self.witness!a})))\n"
+        code += "except Exception as error: print(type(error).__name__)"
         results = {subprocess.check_output([sys.executable, "-c", code], cwd=folder) for folder in self.folders()}
         assert len(results) == 2, f"the witness of {self.label} shows no difference"
 

@@ -25,6 +25,7 @@ class Changes:
     lines: dict[str, list[range]] = field(
         default_factory=dict
     )  # by file: changed statements, and uses of changed values
+    around: dict[str, list[range]] = field(default_factory=dict)  # all the statements of changed functions
     distances: dict[tuple[str, str], int] = field(default_factory=dict)  # for each definition that leads to a change
     scripts: set[str] = field(default_factory=set)  # files that would act if they were imported
     notices: list[str] = field(default_factory=list)
@@ -103,6 +104,7 @@ def _compare(file: str, before: dict[str, Definition], after: dict[str, Definiti
             changes.names.append((file, name))
             lines = _changed_lines(old, new)
             changes.lines.setdefault(file, []).extend(lines)
+            changes.around.setdefault(file, []).extend(each.lines for each in new)
             if old and new and not lines:
                 values.add(name)
     return values

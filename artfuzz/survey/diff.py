@@ -22,7 +22,7 @@ from artfuzz.survey.survey import Plan
 from artfuzz.survey.targets import Target, make_targets, prominence, rank, try_targets
 from artfuzz.worker.discovery.questions import Entry, ListEntries
 
-_UNCHANGED_WORTH = 0.002  # of a line, against 1 for a changed one
+_MOST_PROMINENT = 1.5  # a changed public function is that, whatever it is called
 
 
 @dataclass(kw_only=True)
@@ -55,7 +55,7 @@ def plan_diff(revision: str, settings: Settings, exclude: list[str], dry_run: bo
     settings = replace(settings, against=(commit := repository.commit(revision)))
     root, old, files = repository.root, repository.copy_of(commit), repository.files()
     changes = find_changes(old, root, files)
-    plan = DiffPlan(settings, [], changes.notices, changes=changes, focus=Focus(root, changes.lines))
+    plan = DiffPlan(settings, [], changes.notices, changes=changes, focus=Focus(root, changes))
     modules = sorted({file for file, _ in changes.distances if file in files and _is_public(file)})
     if not modules:
         return plan
@@ -68,7 +68,8 @@ def plan_diff(revision: str, settings: Settings, exclude: list[str], dry_run: bo
         return min((distances[key] for key in keys if key in distances), default=None)
 
     def prior(target: Target) -> float:
-        return prominence(target) / (1 + (distance(target.entry) or 0) / 4)
+        steps = distance(target.entry)
+        return prominence(target) / (1 + steps / 4) if steps else _MOST_PROMINENT
 
     with Inspector(settings.recipe()) as inspector:
         places = [_place(root, file) for file in modules if file not in changes.scripts]
@@ -82,7 +83,7 @@ def plan_diff(revision: str, settings: Settings, exclude: list[str], dry_run: bo
         plan.targets = sorted(make_targets(entries, settings, exclude), key=prior, reverse=True)
         if not dry_run:
             try_targets(plan.targets, inspector, _samples(old, root, files), plan.focus.places)
-    rank(plan.targets, lambda line: 1.0 if line in plan.focus.places else _UNCHANGED_WORTH, prior)
+    rank(plan.targets, plan.focus.worth, prior)
     return plan
 
 

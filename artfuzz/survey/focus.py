@@ -10,24 +10,30 @@ from weakref import WeakKeyDictionary
 from artfuzz.campaign.loop import Campaign
 from artfuzz.execution.worker import Worker
 from artfuzz.findings.finding import Finding, Place
+from artfuzz.survey.changes import Changes
 from artfuzz.worker.protocol import Fork, RunAll
 
 _FAVOUR, _RAREST = 3.0, 30.0  # for a parent that runs a changed line, and at most for one that few others run
-_ASTRAY = 0.15  # of its time is left to a target that has run no changed line
+_ASTRAY = 0.15  # of its time is left to a target that has entered no changed function
+_AROUND_WORTH, _OTHER_WORTH = 0.3, 0.002  # of a line in a changed function and elsewhere, against 1 for a changed one
 _AT_ONCE = 500
 _real_path = functools.cache(os.path.realpath)
 
 
 class Focus:
-    def __init__(self, root: Path, statements: dict[str, list[range]]) -> None:
-        self._root, self._statements = root, statements
-        self.places = frozenset(place for file, spans in statements.items() for place in self._places(file, *spans))
+    def __init__(self, root: Path, changes: Changes) -> None:
+        self._root, self._statements = root, changes.lines
+        self.places = frozenset(place for file, spans in changes.lines.items() for place in self._places(file, *spans))
+        self._around = {place for file, spans in changes.around.items() for place in self._places(file, *spans)}
         self.reached: set[Place] = set()
         # For each campaign: how many parents have been traced, and how many of those ran each changed line.
         self._traced: WeakKeyDictionary[Campaign, tuple[int, Counter[int]]] = WeakKeyDictionary()
 
     def _places(self, file: str, *spans: range) -> set[Place]:
         return {(_real_path(self._root / file), line) for span in spans for line in span}
+
+    def worth(self, line: Place) -> float:
+        return 1.0 if line in self.places else _AROUND_WORTH if line in self._around else _OTHER_WORTH
 
     def _features(self, campaign: Campaign) -> dict[int, Place]:
         places = ((feature, (_real_path(file), line)) for feature, (file, line) in campaign.tested.places.items())
@@ -39,7 +45,9 @@ class Focus:
     def steer(self, campaign: Campaign) -> float:
         ran = self._features(campaign).keys() & campaign.tested.ran
         if not ran:
-            return _ASTRAY if self.places else 1.0
+            lines = (campaign.tested.places.get(feature) for feature in campaign.tested.ran)
+            is_near = any((_real_path(each[0]), each[1]) in self._around for each in lines if each)
+            return 1.0 if is_near or not self.places else _ASTRAY
         if not campaign.stopped and not campaign.triage.workers:
             self._favour_parents(campaign, ran)
         return 1.0

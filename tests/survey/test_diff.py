@@ -1,0 +1,72 @@
+from xml.etree import ElementTree
+
+from repositories import repository  # noqa: F401
+
+# ruff: noqa: F811
+
+CORE = """
+_MARKS = {"!": "bang", "?": "query"}
+
+def _name(mark):
+    return _MARKS.get(mark, mark)
+
+def spell(text: str):
+    return "".join(map(_name, text))
+
+def spell_twice(text: str):
+    return spell(text) * 2
+
+def count(text: str):
+    if len(text) > 10**6:
+        return -1
+    return len(text)
+
+def untouched(text: str):
+    return text
+
+def send_spelt(text: str):
+    open("sent", "w").write(spell(text))
+
+class Word:
+    def __init__(self, text):
+        self.text = text
+    def is_long(self):
+        return len(self.text) > 3
+"""
+
+
+def test_a_changed_table_is_shown_once_and_what_never_ran_is_named(repository):
+    repository.write("src/pk/__init__.py", "from pk._core import *")
+    repository.write("src/pk/_core.py", CORE)
+    commit = repository.commit()
+    repository.git("switch", "-qc", "work")
+    repository.edit("src/pk/_core.py", '"query"', '"ask"')
+    repository.edit("src/pk/_core.py", "return -1", "return -2")
+    repository.edit("src/pk/_core.py", "> 3", "> 4")
+    repository.commit()
+    assert "No code has changed" in repository.run("diff", status=0).stdout
+
+    document = repository.json(
+        "diff", "main...", "--time=6", "--seed=1", "--junit=report.xml", "--exclude=Word", status=1
+    )
+    assert document["against"] == commit
+    fuzzed = {each["spec"].partition(":")[2] for each in document["targets"] if each["executions"]}
+    assert fuzzed == {"spell", "spell_twice", "count", "Word.is_long"}
+    assert not (repository.path / "sent").exists()
+    assert document["unreached_lines"] == {"src/pk/_core.py": [15]}
+    [length] = [each for each in document["findings"] if each["target"].endswith("Word.is_long")]
+    assert (length["target_outcome"], length["oracle_outcome"]) == ("returned False", "returned True")
+    [table] = [each for each in document["findings"] if each is not length]
+    assert table["shown"] == "'?'" and len(table["also_through"]) == 1
+    assert ElementTree.parse("report.xml").getroot()[0].get("failures") == "2"
+
+
+def test_a_rewrite_gives_no_finding_though_both_versions_raise_and_hang(repository):
+    source = "def f(text: str):\n    while text == 'zz':\n        pass\n    return int(text) + 1\n"
+    repository.write("m.py", source)
+    repository.write("test_m.py", "EXAMPLE = 'zz'")
+    repository.commit()
+    repository.edit("m.py", "int(text) + 1", "1 + int(text)")
+    done = repository.run("diff", "--time=2.5", "--timeout=0.1", "--seed=1", status=0)
+    assert "Inputs ran 1 of 1 changed statement" in done.stdout and "No findings" in done.stdout
+    assert "an older bug, since both versions fail on 'zz'" in done.stderr
