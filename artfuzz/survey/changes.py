@@ -59,6 +59,10 @@ def find_changes(old: Path, new: Path, files: list[str]) -> Changes:
         changes.notices.append(f"A file that is no Python changed in {package}, so any function there may differ.")
     whole = [(file, name) for file in project if file.startswith(packages) for name in project[file]]
     changes.distances = {**dict.fromkeys(whole, 3 * _GUESSED), **_distances(project, changes.names)}
+    # `from x import *` may export any of those without naming it.
+    leading = {_package_of(new, file) for file, _ in changes.distances}
+    starred = [(file, "*") for file in project if "*" in project[file] and _package_of(new, file) in leading]
+    changes.distances |= dict.fromkeys(starred, _GUESSED)
     return changes
 
 

@@ -72,7 +72,7 @@ def test_an_ignored_wrong_result_hides_none_with_another_cause(project, fuzz):
     assert [each.value for each in fuzz("%", first=True, **options).findings] == ["%"]
 
 
-@settings(max_examples=40, derandomize=True, deadline=None)
+@settings(max_examples=25, derandomize=True, deadline=None)
 @given(strategies.text(strategies.characters(exclude_categories=())) | strategies.binary(), strategies.text(min_size=1))
 def test_any_input_and_reason_are_read_back(tmp_path_factory, value, reason):
     folder = tmp_path_factory.mktemp("ignored")

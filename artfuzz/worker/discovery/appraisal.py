@@ -35,6 +35,8 @@ def appraise(spec: str, depth: int, owner: type | None, value: Any, text_only: b
         entry.inputs, entry.annotated = _kinds_of_text(
             first, getattr(fed, "__init__" if isinstance(fed, type) else "", fed)
         )
+    if parameters is not None and not entry.annotated and not suggests_text(name, parameter):
+        entry.inputs = entry.inputs[:1]  # whatever takes a list of numbers would pass for taking bytes
     is_prominent = depth <= 1 and owner is None
     entry.seems_textual = entry.annotated or suggests_text(name, parameter) or is_prominent
     in_sequences = not text_only and isinstance(value, type) and _has_annotated_methods(value)

@@ -15,7 +15,7 @@ _AUXILIARY = """test tests testing conftest setup noxfile fabfile manage docs do
     migrations __main__ site-packages node_modules build"""
 _TEXT = """s st str string text txt data source src content contents input line markup html xml json code sql query doc
     document expr expression pattern value raw buf buffer payload message msg sentence word name label url uri
-    version"""
+    version b bytes blob packet"""
 _READS = """parse parser loads decode lex lexer tokenize tokenise convert from unescape unquote feed split normalize
     format clean compile render segment"""
 _FILES = "path filepath filename fname file dir directory folder dirname cmd command host"
