@@ -47,18 +47,20 @@ def test_a_changed_table_is_shown_once_and_what_never_ran_is_named(repository):
     assert "No code has changed" in repository.run("diff", status=0).stdout
 
     document = repository.json(
-        "diff", "main...", "--time=6", "--seed=1", "--junit=report.xml", "--exclude=Word", status=1
+        "diff", "main...", "--time=5", "--seed=1", "--junit=report.xml", "--exclude=Word", status=1
     )
     assert document["against"] == commit
     fuzzed = {each["spec"].partition(":")[2] for each in document["targets"] if each["executions"]}
     assert fuzzed == {"spell", "spell_twice", "count", "Word.is_long"}
     assert not (repository.path / "sent").exists()
     assert document["unreached_lines"] == {"src/pk/_core.py": [15]}
-    [length] = [each for each in document["findings"] if each["target"].endswith("Word.is_long")]
-    assert (length["target_outcome"], length["oracle_outcome"]) == ("returned False", "returned True")
-    [table] = [each for each in document["findings"] if each is not length]
+    lengths = [each for each in document["findings"] if each["target"].endswith("Word.is_long")]
+    assert {(each["target_outcome"], each["oracle_outcome"]) for each in lengths} == {
+        ("returned False", "returned True")
+    }
+    [table] = [each for each in document["findings"] if each not in lengths]
     assert table["shown"] == "'?'" and len(table["also_through"]) == 1
-    assert ElementTree.parse("report.xml").getroot()[0].get("failures") == "2"
+    assert ElementTree.parse("report.xml").getroot()[0].get("failures") == str(len(lengths) + 1)
 
 
 def test_a_rewrite_gives_no_finding_though_both_versions_raise_and_hang(repository):

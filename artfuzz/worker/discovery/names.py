@@ -10,7 +10,7 @@ _ACTS = """main cli run exec execute eval system shell spawn launch start stop r
     upload download fetch request connect listen serve deploy install uninstall migrate commit push save store write
     mkdir makedirs chmod chown chdir rename move copy open touch sleep wait prompt login pay charge notify register
     unregister remove unsafe"""
-_ACTS_ON_TEXT = "remove delete drop truncate"  # remove_accents is harmless, remove_user is not
+_ACTS_ON_TEXT = "remove truncate"  # remove_accents(text) is harmless, remove_user(name) is not
 _AUXILIARY = """test tests testing conftest setup noxfile fabfile manage docs doc examples example benchmarks scripts
     migrations __main__ site-packages node_modules build"""
 _TEXT = """s st str string text txt data source src content contents input line markup html xml json code sql query doc
