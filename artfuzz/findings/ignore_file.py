@@ -120,7 +120,7 @@ class IgnoreFile:
 def _entry(table: Any) -> Ignored:
     kinds = dict.fromkeys(Ignored.__dataclass_fields__, str) | {"after": list, "flaky": bool}
     for key in ("reason", "target", "failure", "input"):
-        if not isinstance(table, dict) or key not in table:
+        if not isinstance(table, dict) or not table.get(key):
             raise ValueError(f"it has no {key}")
     for key, value in table.items():
         if type(value) is not kinds.get(key):

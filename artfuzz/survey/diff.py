@@ -22,6 +22,7 @@ from artfuzz.survey.survey import Plan
 from artfuzz.survey.targets import Target, make_targets, prominence, rank, try_targets
 from artfuzz.worker.discovery.questions import Entry, ListEntries
 
+_MOST_REMOVED = 20
 _MOST_PROMINENT = 1.5  # a changed public function is that, whatever it is called
 
 
@@ -83,6 +84,9 @@ def plan_diff(revision: str, settings: Settings, exclude: list[str], dry_run: bo
         plan.targets = sorted(make_targets(entries, settings, exclude), key=prior, reverse=True)
         if not dry_run:
             try_targets(plan.targets, inspector, _samples(old, root, files), plan.focus.places)
+            removed = _removed_strings(old, root, changes)
+            for target in (each for each in plan.targets if each.settings.input):
+                target.settings = replace(target.settings, examples=(*target.settings.examples, *removed))
     rank(plan.targets, plan.focus.worth, prior)
     return plan
 
@@ -106,3 +110,10 @@ def _samples(old: Path, root: Path, files: list[str]) -> list[str]:
     tests.sort(key=lambda file: not differs(old / file, root / file))
     own = strings_in(root / file for file in tests)
     return [*own[:20], *COMMON, *own[20:]]
+
+
+def _removed_strings(old: Path, root: Path, changes: Changes) -> list[str]:
+    """The search reads the literals of the new code only, and a deleted special case leaves none there."""
+    files = dict.fromkeys(file for file, name in changes.names if name)
+    removed = (set(strings_in([old / file])) - set(strings_in([root / file])) for file in files)
+    return sorted(set().union(*removed), key=lambda text: (len(text), text))[:_MOST_REMOVED]

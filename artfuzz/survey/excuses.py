@@ -7,7 +7,7 @@ from artfuzz.errors import UsageError
 from artfuzz.execution.host import Host
 from artfuzz.execution.worker import Worker
 from artfuzz.findings.finding import LIMITS, Finding
-from artfuzz.worker.protocol import RunAll
+from artfuzz.worker.protocol import Recipe, RunAll
 from artfuzz.worker.results.plain import clip
 
 _DEEP = 60  # an input this long may fill the stack by nesting; a shorter one shows a recursion without end
@@ -19,21 +19,30 @@ def excuse_for(finding: Finding, host: Host) -> str | None:
     outcomes = (failure["target"], failure["oracle"] or "")
     if len(finding.value) > _DEEP and any(each.startswith("raised RecursionError") for each in outcomes):
         return f"only one version runs out of stack on {shown}, which is not counted: any rewrite moves that limit."
-    # When the new version hangs or crashes, the old one is never asked.
-    if finding.kind in (*LIMITS, "crash") and failure["side"] == "target" and _failed_before(finding, host):
-        return f"an older bug, since both versions fail on {shown}: {finding.title}. It is in {finding.folder}"
+    # When the new version hangs or crashes, the old one is never asked; and either may be just past the limit.
+    if finding.kind in (*LIMITS, "crash") and _fails_too(_other_version(finding, host), finding, host.timeout):
+        return f"an older bug, since both versions fail or are slow on {shown}: {finding.title}, in {finding.folder}"
     return None
 
 
-def _failed_before(finding: Finding, host: Host) -> bool:
-    if not host.description["earlier"]:
-        return False
+def _other_version(finding: Finding, host: Host) -> Recipe:
+    """The one that was not at fault, by itself."""
+    alone = replace(host.recipe, against=None)
+    if finding.failure["side"] != "target":
+        return alone
+    assert host.description["earlier"] is not None
     spec, folders = host.description["earlier"]
-    pythonpath = os.pathsep.join(filter(None, [*folders, host.recipe.pythonpath]))
-    recipe = replace(host.recipe, target=spec, against=None, cwd=folders[0], pythonpath=pythonpath)
+    pythonpath = os.pathsep.join(filter(None, [*folders, alone.pythonpath]))
+    return replace(alone, target=spec, cwd=folders[0], pythonpath=pythonpath)
+
+
+def _fails_too(recipe: Recipe, finding: Finding, timeout: float) -> bool:
     try:
-        with Host(recipe) as old, Worker(old) as worker:
-            report = worker.run(RunAll([finding.value]), worker.limits(seconds=host.timeout / _MARGIN))
+        with Host(recipe) as host, Worker(host) as worker:
+            report = worker.run(RunAll([finding.value]), worker.limits(seconds=timeout / _MARGIN))
+            if report.died and report.failures[0]["kind"] == "timeout":  # unless its first call was loading something
+                worker.run(RunAll([finding.value[:0]]))
+                report = worker.run(RunAll([finding.value]), worker.limits(seconds=timeout / _MARGIN))
     except UsageError:
         return False
     return report.died or any(each["kind"] in LIMITS for each in report.failures.values())

@@ -31,7 +31,7 @@ COMMON = [
     "(x + 1) * 2",
     "Grüße, 世界",
 ]
-_MOST, _LONGEST = 400, 500
+_ENOUGH, _LONGEST = 400, 500
 
 
 def strings_in(files: Iterable[Path]) -> list[str]:
@@ -43,6 +43,6 @@ def strings_in(files: Iterable[Path]) -> list[str]:
             prose = {node.value for node in nodes if isinstance(node, ast.Expr)}
             values = (node.value for node in nodes if isinstance(node, ast.Constant) and node not in prose)
             found.update((value, None) for value in values if isinstance(value, str) and len(value) <= _LONGEST)
-        if len(found) >= _MOST:
+        if len(found) >= _ENOUGH:
             break
-    return list(found)[:_MOST]
+    return list(found)

@@ -5,6 +5,7 @@ import math
 from artfuzz.survey.targets import Target
 
 _NEWCOMERS_SHARE = 0.3  # of the time is kept for first turns, which include loading
+_ALWAYS_TRIED = 4  # the best targets get a first turn, however short the time
 _SHORTEST_TURN, _FIRST_TURNS, _TURNS = 0.25, 150, 50  # the last two: how many would fill the time
 
 
@@ -19,9 +20,10 @@ class Sharing:
         self._spent = 0.0
 
     def next(self, seconds_left: float) -> Target | None:
-        if not self._weights:  # however short the time, something is tested
-            return self.waiting.pop(0) if self.waiting and (seconds_left > 0 or not self._spent) else None
-        if seconds_left <= 0.05:
+        is_over = seconds_left <= 0.05
+        if self.waiting and (len(self._first_seconds) < _ALWAYS_TRIED or not (self._weights or is_over)):
+            return self.waiting.pop(0)
+        if is_over or not self._weights:
             return None
         best = min(self._weights, key=lambda each: (each.seconds + self.turn) / self._weights[each])
         if self.waiting and seconds_left > min(self._first_seconds):

@@ -47,7 +47,7 @@ def test_a_changed_table_is_shown_once_and_what_never_ran_is_named(repository):
     assert "No code has changed" in repository.run("diff", status=0).stdout
 
     document = repository.json(
-        "diff", "main...", "--time=5", "--seed=1", "--junit=report.xml", "--exclude=Word", status=1
+        "diff", "main...", "--time=3", "--seed=1", "--junit=report.xml", "--exclude=Word", status=1
     )
     assert document["against"] == commit
     fuzzed = {each["spec"].partition(":")[2] for each in document["targets"] if each["executions"]}
@@ -69,6 +69,16 @@ def test_a_rewrite_gives_no_finding_though_both_versions_raise_and_hang(reposito
     repository.write("test_m.py", "EXAMPLE = 'zz'")
     repository.commit()
     repository.edit("m.py", "int(text) + 1", "1 + int(text)")
-    done = repository.run("diff", "--time=2.5", "--timeout=0.1", "--seed=1", status=0)
+    done = repository.run("diff", "--time=1.5", "--timeout=0.1", "--seed=1", status=0)
     assert "Inputs ran 1 of 1 changed statement" in done.stdout and "No findings" in done.stdout
-    assert "an older bug, since both versions fail on 'zz'" in done.stderr
+    assert "an older bug, since both versions fail or are slow on 'zz'" in done.stderr
+
+
+def test_a_deleted_special_case_is_found_though_the_new_code_does_not_name_it(repository):
+    repository.write(
+        "m.py", "def f(text: str):\n    if text == 'a long forgotten case':\n        return 0\n    return 1"
+    )
+    repository.commit()
+    repository.write("m.py", "def f(text: str):\n    return 1")
+    done = repository.run("diff", "--first", "--time=20", status=1)
+    assert "input   'a long forgotten case'\n  new     returned 1\n  old     returned 0" in done.stdout

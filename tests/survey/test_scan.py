@@ -34,7 +34,7 @@ def test_scan_finds_entry_points_and_one_bug_behind_two_of_them(project):
     project.write("pk/errors.py", "class Bad(Exception): pass")
     project.write("pk/broken.py", "import nothing_of_that_name")
     project.write("pk/tests/test_it.py", "raise SystemExit")
-    document = project.json("scan", "pk", "--time=3", "--seed=1", "--jobs=2", status=1)
+    document = project.json("scan", "pk", "--time=2", "--seed=1", "--jobs=2", status=1)
     targets = {each["spec"]: each for each in document["targets"]}
     for spec, words in [
         ("pk:total", "TypeError"),
@@ -56,7 +56,7 @@ def test_scan_finds_entry_points_and_one_bug_behind_two_of_them(project):
     assert plain["input"] == "bytes" and [each["title"] for each in plain["findings"]] == [finding["title"]]
 
     project.run("ignore", finding["id"], "--reason=known", status=0)
-    again = project.json("scan", "pk", "--time=1.5", "--first", "--out=elsewhere", status=0)
+    again = project.json("scan", "pk", "--time=1", "--first", "--out=elsewhere", status=0)
     assert [each["ignored_because"] for each in again["ignored"]] == ["known"]
 
 
