@@ -5,9 +5,10 @@ import sys
 from support import ROOT
 
 LAYERS = [
-    "errors", "worker", "formats", "tokens", "selection", "generation", "shrinking", "spaces", "execution", "findings",
-    "exporting", "triage", "settings", "search", "campaign",
-    "cluster", "mutants", "comparison", "seeding", "report", "api", "cli", "pytest_plugin", "__init__", "__main__",
+    "errors", "worker", "formats", "tokens", "selection", "generation", "shrinking", "spaces", "revisions", "execution",
+    "findings", "exporting", "triage", "settings", "search", "campaign",
+    "cluster", "mutants", "comparison", "seeding", "survey", "report",
+    "api", "cli", "pytest_plugin", "__init__", "__main__",
 ]  # fmt: skip
 
 

@@ -3,7 +3,7 @@
 import math
 import os
 import time
-from collections.abc import Generator, Iterable, Iterator
+from collections.abc import Callable, Generator, Iterable, Iterator
 from contextlib import ExitStack, suppress
 
 from artfuzz.campaign.clock import Clock
@@ -12,6 +12,7 @@ from artfuzz.campaign.leaks import Leaks
 from artfuzz.campaign.tested import Tested
 from artfuzz.execution.host import Host
 from artfuzz.execution.worker import Report, Worker, wait
+from artfuzz.findings.finding import Finding
 from artfuzz.findings.store import Store
 from artfuzz.search.batch import Batch
 from artfuzz.search.search import Search
@@ -68,6 +69,7 @@ class Campaign:
         self.executions = self.accepted = 0
         self.execution_seconds = 0.0
         self.stopped = False
+        self.counts: Callable[[Finding], bool] = lambda finding: not finding.fixed  # toward --first
 
     @property
     def seconds(self) -> float:
@@ -156,7 +158,7 @@ class Campaign:
 
     def _until_first(self, events: Iterable[Event]) -> Iterator[Event]:
         for event in events:
-            if self.settings.first and isinstance(event, Found) and not event.finding.fixed:
+            if self.settings.first and isinstance(event, Found) and self.counts(event.finding):
                 self.stopped = True
                 self.triage.drop_unconfirmed()
             yield event

@@ -11,6 +11,9 @@ from artfuzz.selection.names import STRATEGIES, TOKENS
 
 COMMANDS = {
     "run": "fuzz a function, class or program (the default command)",
+    "diff": "fuzz what changed since a git revision against what it was",
+    "scan": "find a package's entry points and fuzz them all",
+    "ignore": "live with a known finding",
     "replay": "run a finding, or all those of an output folder, again",
     "export": "write a finding as a plain regression test",
     "compare": "run strategies side by side, with statistics",
@@ -34,6 +37,7 @@ _SPEC = "file.py:func, pkg.module:func, 'exec:prog --flag' (stdin, or a file at 
 _SETTINGS: dict[str, list[tuple[str, Any, str]]] = {
     "what counts as a finding": [
         ("oracle", "SPEC", "a reference implementation; a different result is a finding"),
+        ("against", "REV", "the oracle is the same target at a git revision, or in the release NAME==VERSION"),
         ("check", "SPEC", "check(input, output); raising or returning False is a finding"),
         ("inverse", "SPEC", "a round trip: inverse(target(x)) must equal x"),
         ("idempotent", None, "target(target(x)) must equal target(x)"),
@@ -77,12 +81,30 @@ _SETTINGS: dict[str, list[tuple[str, Any, str]]] = {
         ("python", "PATH", "the interpreter or virtual environment for the target"),
         ("oracle-python", "PATH", "the same for the oracle"),
         ("out", "DIR", "the output folder (default: .artfuzz/<target>)"),
+        ("junit", "FILE", "also write the result as JUnit XML"),
     ],
 }
 _NOT_FOR = {
-    "compare": ("strategy",),
-    "mutants": ("oracle", "check", "inverse", "idempotent", "key", "ignore-rejected", "oracle-python", "first"),
-    "seed": ("first", "cluster", "exclude", "model", "out"),
+    "compare": ("strategy", "junit"),
+    "mutants": (
+        *("oracle", "against", "check", "inverse", "idempotent", "key"),
+        *("ignore-rejected", "oracle-python", "first", "junit"),
+    ),
+    "seed": ("first", "cluster", "exclude", "model", "out", "junit"),
+}
+_SURVEY = [
+    ("time", "60s", "for all the targets together (default: 60s)"),
+    ("dry-run", None, "list the targets, and call none"),
+    ("exclude", ["PATTERN"], "leave out the targets that match, such as '*.legacy:*' or a function's name"),
+    ("out", "DIR", "the output folder (default: .artfuzz/diff or .artfuzz/scan-<package>)"),
+]
+_FOR_SURVEYS = "allow seeds dict max-len seed first timeout memory jobs python junit".split()  # noqa: SIM905
+_SURVEY += [flag for flags in _SETTINGS.values() for flag in flags if flag[0] in _FOR_SURVEYS]
+# The argument of each command that takes neither a target nor a path.
+_ARGUMENTS: dict[str, tuple[str, dict[str, Any]]] = {
+    "diff": ("[REV]", {"nargs": "?", "default": "HEAD", "help": "a revision (default: HEAD), or REV... for the fork"}),
+    "scan": ("PACKAGE", {"help": "an importable package or module, or its path"}),
+    "ignore": ("FINDING", {"help": "a finding's folder or id"}),
 }
 _OWN: dict[str, list[tuple[str, Any, str]]] = {
     "compare": [
@@ -110,6 +132,9 @@ _OWN: dict[str, list[tuple[str, Any, str]]] = {
         ("candidates", "N", "files considered for each place (default: 100, or 10 when most are kept)"),
         ("seed", "N", "the random seed (default: 0)"),
     ],
+    "diff": [*_SURVEY, ("tolerance", "X", "floats this close, relatively or absolutely, are equal")],
+    "scan": _SURVEY,
+    "ignore": [("reason", "TEXT", "why it can wait, for whoever reads artfuzz-ignore.toml")],
     "replay": [("shrink", None, "also finish shrinking the findings that a run had no time for")],
     "report": [("out", "FILE", "the page to write (default: DIR/report.html)")],
     "export": [("out", "FILE", "the test to write (default: test_<id>.py)")],
@@ -170,6 +195,10 @@ def _parser(command: str, program: str, description: str) -> _Parser:
     )
     if takes_target:
         parser.add_argument("target", metavar="TARGET", nargs="?" if command == "seed" else None, help=_SPEC)
+    elif command in _ARGUMENTS:
+        shown, details = _ARGUMENTS[command]
+        parser.usage = f"{program} {shown} [options]"
+        parser.add_argument("subject", metavar=shown.strip("[]"), **details)
     else:
         parser.add_argument("path", metavar="PATH", type=_stored_path)
     _add(parser, [*_OWN.get(command, []), *_MUTATION * (command in ("compare", "mutants"))])

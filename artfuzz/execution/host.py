@@ -17,6 +17,7 @@ from typing import IO, Any, Self, TypeVar
 
 from artfuzz.errors import UsageError
 from artfuzz.execution.processes import ProcessTree, end_strays
+from artfuzz.revisions.against import with_earlier_copy
 from artfuzz.worker.channel import Channel
 from artfuzz.worker.protocol import (
     BOOT,
@@ -66,6 +67,7 @@ class Host:
             python=_interpreter(recipe.python, recipe.cwd),
             oracle_python=_interpreter(recipe.oracle_python, recipe.cwd),
         )
+        self._to_load = with_earlier_copy(self.recipe)
         if recipe.model:
             from artfuzz.formats.dot import read_graph
 
@@ -109,7 +111,7 @@ class Host:
             with scratch_file() as log:
                 with theirs, its_lifeline, signals_held():
                     start = self._fork_self if self._inherits else self._spawn
-                    self.pid = start(theirs, its_lifeline.fileno(), log, Load(self.recipe, options, self._folder))
+                    self.pid = start(theirs, its_lifeline.fileno(), log, Load(self._to_load, options, self._folder))
                 return self._await_load(log)
         except BaseException:
             self.close()

@@ -31,6 +31,10 @@ class Corpus:
         self._known.add(value)
         self.parents.append(Parent(value, literals, focus))
 
+    def favour(self, index: int, factor: float) -> None:
+        """Pick this parent so many times as often, for a reason that the search does not know."""
+        self._appeal[index] *= factor
+
     def pick(self, count: int) -> list[Parent]:
         """Newcomers are favoured until they have had their turn."""
         size = len(self)

@@ -26,7 +26,7 @@ def fingerprint(settings: Settings, host: Host, given: Given, more_files: Iterab
     files = {*host.description["files"], *more_files, *(str(Path(settings.cwd, file)) for file in named if file)}
     sources = {file: read_bytes(Path(file)) for file in files if Path(file).is_file()}
     contents = sorted(map(sha1, [*sources.values(), *_interpreter_files(host, sources)]))
-    essence = replace(settings, jobs=1, cluster=None, out=None, seed=None, cwd="", pythonpath="")
+    essence = replace(settings, jobs=1, cluster=None, out=None, junit=None, seed=None, cwd="", pythonpath="")
     set_ = [each.name for each in fields(essence) if each.name not in _ALWAYS and getattr(essence, each.name)]
     listed = ", ".join(f"{name}={getattr(essence, name)!r}" for name in (*_ALWAYS, *set_))
     return sha1(as_bytes(f"(Settings({listed}), {contents!r}, {given.seeds!r}, {given.entries!r}, {extra!r})"))[:12]

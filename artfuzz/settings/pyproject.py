@@ -57,7 +57,7 @@ def _options(file: Path, heading: str, table: dict[str, Any]) -> dict[str, Any]:
         if name in ("seeds", "dict"):
             options[name] = [_near(file, path) for path in value]
         elif (
-            name in ("out", "model")
+            name in ("out", "junit", "model")
             or (name.endswith("python") and os.sep in value)
             or (name in (*CODE_FIELDS, "generator") and file_of(value))
         ):

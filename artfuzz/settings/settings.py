@@ -5,13 +5,14 @@ import math
 import os
 import re
 from collections.abc import Callable
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, field, fields, replace
 from pathlib import Path
 from typing import Any, get_args
 
 from artfuzz.errors import UsageError
 from artfuzz.execution.host import python_path
 from artfuzz.findings.store import spec_of
+from artfuzz.revisions.against import pinned
 from artfuzz.selection.names import STRATEGIES, TOKENS
 from artfuzz.worker.loading.specs import is_graph
 from artfuzz.worker.protocol import CODE_FIELDS, Code, InputKind, Recipe
@@ -44,6 +45,7 @@ class Settings(Recipe):
     jobs: int = 1
     cluster: str | None = None
     out: Path | None = None
+    junit: Path | None = None
     # Not options: where the paths in specs start, and where imports are looked for.
     cwd: str = field(default_factory=os.getcwd)
     pythonpath: str = field(default_factory=python_path)
@@ -71,6 +73,10 @@ class Settings(Recipe):
 
 def make_settings(target: Code, **options: Any) -> Settings:
     settings = Settings(**checked({"target": target, **options}))
+    if settings.against is not None:
+        if settings.cluster:
+            raise UsageError("--against cannot run on a cluster. Use --jobs.")
+        return replace(settings, against=pinned(settings))
     if settings.oracle is None and (settings.oracle_python or settings.ignore_rejected):
         raise UsageError("--oracle-python and --ignore-rejected need an --oracle.")
     if settings.key and not (settings.oracle or settings.inverse or settings.idempotent):
@@ -194,4 +200,6 @@ _READERS: dict[str, Callable[[Any], Any]] = {
     "jobs": integer(1, 256),
     "cluster": _text,
     "out": _path,
+    "junit": _path,
+    "against": _text,
 }

@@ -17,7 +17,7 @@ TARGET, ORACLE, CHECK, OURS = range(4)
 SIDES: tuple[SideName, ...] = ("target", "oracle", "check", "target")
 
 
-class _Unpickler(pickle.Unpickler):
+class Unpickler(pickle.Unpickler):
     def find_class(self, module: str, name: str) -> Any:
         """This package is `artfuzz.worker` in the engine, and has a private name beside the target."""
         for package in ("artfuzz.worker.", "_artfuzz_worker."):
@@ -37,7 +37,7 @@ class Channel:
         self.socket.sendall(len(payload).to_bytes(8, "little") + payload)
 
     def receive(self) -> object:
-        return _Unpickler(io.BytesIO(self._read(int.from_bytes(self._read(8), "little")))).load()
+        return Unpickler(io.BytesIO(self._read(int.from_bytes(self._read(8), "little")))).load()
 
     def _read(self, size: int) -> bytearray:
         data = bytearray()

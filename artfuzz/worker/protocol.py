@@ -61,6 +61,9 @@ class Recipe:
     inverse: Code | None = None
     idempotent: bool = False
     key: Code | None = None
+    against: str | None = None  # the oracle is the target as it was in this commit or release
+    against_copy: tuple[str, str] | None = None  # for a host: the folder that holds it, and a commit's work tree
+    no_network: bool = False
 
 
 CODE_FIELDS = ("target", "oracle", "check", "inverse", "key")  # those of a recipe that name code
@@ -115,6 +118,7 @@ class Description(TypedDict):
     functions: list[Function]
     varied: list[str]  # the parameters that get generated values
     fixed: list[str]  # and those that do not
+    earlier: tuple[str, list[str]] | None  # for --against: the spec of the oracle, and where it imports from
 
 
 # Between the engine and a host.

@@ -16,6 +16,7 @@ from typing import Any
 
 from ..protocol import PROGRAM_PREFIX, Code, LoadError
 from ..results.outcomes import describe_error, frames_of
+from .signatures import parameters_of, required
 
 
 def is_program(code: Code | None) -> bool:
@@ -67,6 +68,12 @@ def load(code: Code) -> Any:
     return found
 
 
+def import_place(place: str) -> ModuleType:
+    """A module by its name or its file. What its import raises is passed on."""
+    file = file_of(f"{place}:")
+    return _import_file(file) if file else _import_module(place)
+
+
 def _member(owner: Any, name: str, place: str) -> Any:
     if not hasattr(owner, name):
         public = [key for key, value in vars(owner).items() if callable(value) and key[0] != "_"]
@@ -75,6 +82,8 @@ def _member(owner: Any, name: str, place: str) -> Any:
         raise LoadError(f"{place} has no {name!r}. {hint}")
     member = getattr(owner, name)
     if isinstance(owner, type) and _needs_instance(owner, name):
+        if is_query_of_new_object(owner, name):
+            return _on_instance_from_input(owner, name)
         try:
             owner()
         except Exception as error:
@@ -89,6 +98,20 @@ def _member(owner: Any, name: str, place: str) -> Any:
 def _needs_instance(owner: type, name: str) -> bool:
     declared = next((vars(base)[name] for base in owner.__mro__ if name in vars(base)), None)
     return type(declared) is type(_needs_instance)
+
+
+def is_query_of_new_object(owner: type, name: str) -> bool:
+    """Whether the method needs no argument and its class does, as in Version(text).is_stable()."""
+    return bool(required(parameters_of(owner) or [])) and len(required(parameters_of(getattr(owner, name)) or [])) == 1
+
+
+def _on_instance_from_input(owner: type, name: str) -> Any:
+    def call(*args: Any, **kwargs: Any) -> Any:
+        return getattr(owner(*args, **kwargs), name)()
+
+    call.__wrapped__ = owner  # type: ignore[attr-defined]
+    call.__name__, call.__module__ = name, owner.__module__
+    return call
 
 
 def _on_fresh_instance(owner: type, name: str) -> Any:

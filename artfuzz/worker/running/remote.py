@@ -15,6 +15,7 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from ..channel import OURS, Channel, Progress
+from ..loading.earlier import Calling, calling_of
 from ..loading.isolation import prefer
 from ..portability import forks_safely
 from ..programs.spawning import signal_name
@@ -35,6 +36,7 @@ class OracleLoaded:
     wants: InputKind | None
     unknown_exceptions: list[str]
     forks_safely: bool
+    calling: Calling | None
 
 
 @dataclass(frozen=True)
@@ -65,6 +67,7 @@ class RemoteSide:
         request = LoadOracle(Recipe(**{**shared, **others, "key": None}), folders, preload=True)
         loaded = self._start(request)
         self.wants, self.unknown_exceptions = loaded.wants, loaded.unknown_exceptions
+        self.calling = loaded.calling
         if not loaded.forks_safely:
             self._process.kill()
             self._process.wait()
@@ -133,7 +136,8 @@ def main(descriptor: int) -> None:
         side = _load(request.recipe) if request.preload else None
     except LoadError as error:
         return control.send(Refused(str(error)))
-    control.send(OracleLoaded(side.wants if side else None, side.unknown_exceptions if side else [], forks_safely()))
+    wants, unknown = (side.wants, side.unknown_exceptions) if side else (None, [])
+    control.send(OracleLoaded(wants, unknown, forks_safely(), calling_of(side and side.subject)))
     signal.signal(signal.SIGCHLD, signal.SIG_IGN)
     while descriptors := socket.recv_fds(control.socket, 1, 2)[1]:
         if os.fork() == 0:

@@ -46,6 +46,10 @@ class Subjects:
             raise LoadError("--inverse, --idempotent and --key are for functions. For a class, use --check.")
 
     def _load_oracle(self, folders: list[str] | None) -> Any:
+        if self.recipe.against:
+            from .earlier_side import EarlierSide
+
+            return EarlierSide(self.recipe, self.target)
         if self.recipe.oracle is None:
             return None
         if folders is not None:
@@ -141,6 +145,7 @@ class Subjects:
             "functions": functions,
             "varied": varied,
             "fixed": fixed,
+            "earlier": getattr(self.oracle, "earlier", None),
         }
 
     def _parameter_names(self) -> tuple[list[str], list[str]]:
