@@ -1,8 +1,10 @@
 """How soon each tool finds real bugs, on one core each.
 
 python benchmarks/bugs.py             every tool and case, with and without seeds
-python benchmarks/bugs.py --short     the defaults alone, leaving out the held-out cases: for tuning
+python benchmarks/bugs.py --quick     the default alone, for 8 s, leaving out the held-out cases: for tuning
 python benchmarks/bugs.py --ablate    the same, with each part of the search switched off in turn
+
+A tool is artfuzz, atheris, hypothesis, release (the last one), or flags for artfuzz.
 """
 
 import argparse
@@ -14,16 +16,16 @@ from itertools import product
 from pathlib import Path
 from typing import Any
 
-from cases import CASES, attempt_artfuzz, attempt_atheris, attempt_peer, environment, set_of
-from harness import geometric_mean, on_own_cores, save, table
+from cases import CASES, attempt_artfuzz, attempt_atheris, attempt_peer, describe, environment, set_of
+from harness import ARTFUZZ, RELEASE, artfuzz_at, geometric_mean, on_own_cores, save, table
 
 TOOLS = ["artfuzz", "--strategy=random", "atheris", "hypothesis"]
-PARTS = ["literals", "text-edits", "feedback", "branches", "mix", "adaptive-w", "avoidance"]
+PARTS = ["literals", "text-edits", "feedback", "branches", "comparisons", "adaptive-w", "avoidance"]
 ABLATIONS = [
     "artfuzz",
     *(f"--without={part}" for part in PARTS),
     "--strategy=random",
-    "--strategy=entropy",
+    "--strategy=rarity",
     "--strategy=gini",
 ]
 
@@ -37,10 +39,11 @@ def attempt(task: dict[str, Any]) -> dict[str, Any]:
         elif tool == "hypothesis":
             result = attempt_peer(["hypothesis", str(case), str(task["seed"])], budget, work)
         else:
-            flags = [] if tool == "artfuzz" else tool.split()
-            result = attempt_artfuzz(case, task["seeded"], task["seed"], budget, work, flags)
+            flags = tool.split() if tool.startswith("-") else []
+            command = artfuzz_at(RELEASE) if tool == "release" else [*ARTFUZZ, *flags]
+            result = attempt_artfuzz(case, task["seeded"], task["seed"], budget, work, command)
     print(".", end="", file=sys.stderr, flush=True)
-    return task | vars(result)
+    return task | vars(result) | {"kind": describe(case)["kind"]}
 
 
 def ratio(ours: list[dict[str, Any]], theirs: list[dict[str, Any]], key: str) -> str:
@@ -88,7 +91,8 @@ def summarise(records: list[dict[str, Any]], tools: list[str]) -> None:
         if not of(seeded=seeded):
             continue
         print("With seeds\n" if seeded else "Without seeds\n")
-        groups = [(name, {"set": name}) for name in ("first", "tuning", "held-out")] + [("all", {})]
+        groups = [("all", {}), ("held-out", {"set": "held-out"})]
+        groups += [(kind, {"kind": kind}) for kind in ("crash", "differential", "hang")]
         rows = [
             [name, tool, *totals(runs, of(seeded=seeded, tool=tools[0], **where))]
             for name, where in groups
@@ -106,7 +110,7 @@ def summarise(records: list[dict[str, Any]], tools: list[str]) -> None:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
-    parser.add_argument("--short", action="store_true")
+    parser.add_argument("--quick", action="store_true")
     parser.add_argument("--ablate", action="store_true")
     parser.add_argument("--tools", type=lambda text: text.split(","), help="names, or flags for artfuzz")
     parser.add_argument("--cases", type=lambda text: text.split(","))
@@ -115,10 +119,11 @@ def main() -> None:
     parser.add_argument("--first-seed", type=int, default=1)
     parser.add_argument("--budget", type=float)
     options = parser.parse_args()
-    tuning = options.short or options.ablate
+    tuning = options.quick or options.ablate
     tools = options.tools or (ABLATIONS if options.ablate else TOOLS[:1] if tuning else TOOLS)
     names = options.cases or [name for name, case in CASES.items() if not (tuning and set_of(case) == "held-out")]
     modes = {"with": [True], "without": [False], "both": [True, False]}[options.seeds or ("with" if tuning else "both")]
+    artfuzz_at(RELEASE)
     for name in names:
         environment(CASES[name])  # installs its packages
     seeds = range(options.first_seed, options.first_seed + options.repeat)

@@ -5,14 +5,15 @@ import math
 import os
 import re
 import shutil
-import signal
 import subprocess
 import sys
 import time
+from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 
-from harness import ARTFUZZ, ROOT
+from harness import ROOT
 
 sys.path.insert(0, str(ROOT / "targets" / "realbugs"))
 from realbugs import describe, site
@@ -45,38 +46,53 @@ def environment(case: Path) -> dict[str, str]:
     return {**os.environ, "PYTHONPATH": str(site(case))}
 
 
-def attempt_artfuzz(case: Path, seeded: bool, seed: int, budget: float, work: Path, flags: list[str]) -> Attempt:
-    """Only a reported finding counts. The run is ended once the known bug is among them."""
-    command = [*ARTFUZZ, *target_arguments(case), f"--time={budget}", f"--seed={seed}", f"--out={work}/out", *flags]
+def attempt_artfuzz(case: Path, seeded: bool, seed: int, budget: float, work: Path, command: list[str]) -> Attempt:
+    """Only a stored finding counts, not a twin of one. The run is ended once the known bug is among them."""
+    command = [*command, *target_arguments(case), f"--time={budget}", f"--seed={seed}", f"--out={work}/out"]
     command += ["--seeds", str(case / "seeds")] * seeded
-    with subprocess.Popen([*PEERS, "judge", case], stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True) as judge:
+    pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "text": True}
+    with subprocess.Popen([*PEERS, "judge", case], **pipes) as judge, (work / "log").open("w") as log:
         judge.stdout.readline()
 
-        def shows_bug(path: Path) -> bool:
-            print(path, file=judge.stdin, flush=True)
+        def shows_bug(data: bytes) -> bool:
+            (work / "judged").write_bytes(data)
+            print(work / "judged", file=judge.stdin, flush=True)
             return judge.stdout.readline().strip() == "1"
 
         launched = time.monotonic()
-        with subprocess.Popen(
-            command, cwd=ROOT, env=environment(case), text=True, stdout=subprocess.PIPE, stderr=subprocess.STDOUT
-        ) as run:
-            lines = [run.stdout.readline()]  # printed just before the run's own clock starts
+        with subprocess.Popen(command, cwd=work, env=environment(case), stdout=log, stderr=subprocess.PIPE) as run:
+            run.stderr.readline()  # printed just before the run's own clock starts
             start_up = time.monotonic() - launched
-            for line in run.stdout:
-                lines.append(line)
-                if not line.startswith("  replay "):
-                    continue
-                reported, folder = time.monotonic() - launched, Path(line.split()[-1])
-                run.send_signal(signal.SIGSTOP)  # so that the judge has the core to itself
-                is_known = shows_bug(folder / "input") or shows_bug(folder / "original")
-                run.send_signal(signal.SIGCONT)
-                record = json.loads((folder / "finding.json").read_text())
-                if is_known and start_up + record["first_seconds"] <= budget:
-                    run.kill()
-                    return Attempt(True, start_up + record["first_seconds"], record["first_execution"], reported)
+            for seconds, record, inputs in shrunk_findings(work / "out", run):
+                if start_up + record["first_seconds"] <= budget and any(map(shows_bug, inputs)):
+                    run.terminate()
+                    return Attempt(
+                        True, start_up + record["first_seconds"], record["first_execution"], seconds - launched
+                    )
+            last_words = run.stderr.read().decode(errors="replace")[-2000:]
     if run.returncode not in (0, 1):
-        raise RuntimeError(f"artfuzz failed on {case.name}:\n{''.join(lines[-20:])}")
+        raise RuntimeError(f"artfuzz failed on {case.name}:\n{last_words}")
     return Attempt(False, budget, json.loads((work / "out" / "run.json").read_text())["executions"], budget)
+
+
+def shrunk_findings(out: Path, run: subprocess.Popen) -> Iterator[tuple[float, dict, list[bytes]]]:
+    """When each was first seen shrunk, its record, and its inputs. At the end, those that were never shrunk too."""
+    seen: dict[Path, float] = {}
+    given: set[Path] = set()
+    is_running = True
+    while is_running:
+        is_running = run.poll() is None
+        time.sleep(0.02)
+        for path in set(out.glob("findings/*/finding.json")) - given:
+            with suppress(FileNotFoundError):
+                record = json.loads(path.read_text())
+                if is_running and not record.get("shrunk", True):
+                    continue
+                # If it is another's twin, its folder is about to go.
+                if time.monotonic() - seen.setdefault(path, time.monotonic()) > 0.2 or not is_running:
+                    inputs = [path.with_name(name).read_bytes() for name in ("input", "original")]
+                    given.add(path)
+                    yield seen[path], record, inputs
 
 
 def attempt_peer(arguments: list[str], budget: float, work: Path) -> Attempt:

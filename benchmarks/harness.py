@@ -10,16 +10,31 @@ import subprocess
 import sys
 from collections.abc import Callable, Iterable, Sequence
 from concurrent.futures import ThreadPoolExecutor
+from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar
 
 ROOT = Path(__file__).resolve().parent.parent
 OUT = ROOT / "benchmarks" / "out"
 ARTFUZZ = [sys.executable, "-m", "artfuzz"]
+RELEASE = "99d578a"
 Task = TypeVar("Task")
 
 # pip has compiled the peers. An editable install may be left to compile itself at every start.
 compileall.compile_dir(ROOT / "artfuzz", quiet=1)
+
+
+@cache
+def artfuzz_at(revision: str) -> list[str]:
+    """The command that runs an earlier commit of this repository, under this interpreter."""
+    folder = OUT / revision
+    if not folder.exists():
+        folder.mkdir(parents=True)
+        archive = subprocess.run(["git", "archive", revision, "artfuzz"], cwd=ROOT, capture_output=True, check=True)
+        subprocess.run(["tar", "x"], input=archive.stdout, cwd=folder, check=True)
+        compileall.compile_dir(folder, quiet=1)
+    start = f"import sys; sys.path.insert(0, {str(folder)!r}); from artfuzz.cli.main import main; sys.exit(main())"
+    return [sys.executable, "-c", start]
 
 
 def on_own_cores(work: Callable[[Task], Any], tasks: Sequence[Task]) -> list[Any]:
@@ -35,8 +50,8 @@ def pin_to_one_core() -> None:
     os.sched_setaffinity(0, {max(os.sched_getaffinity(0))})
 
 
-def artfuzz_json(*words: object) -> dict[str, Any]:
-    done = subprocess.run([*ARTFUZZ, *map(str, words), "--json"], capture_output=True, text=True)
+def artfuzz_json(*words: object, command: Sequence[str] = ARTFUZZ) -> dict[str, Any]:
+    done = subprocess.run([*command, *map(str, words), "--json"], capture_output=True, text=True)
     if not done.stdout:
         raise RuntimeError(done.stderr[-2000:])
     return json.loads(done.stdout)

@@ -13,11 +13,12 @@ import tempfile
 import time
 import timeit
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 import psutil
-from harness import ARTFUZZ, artfuzz_json, pin_to_one_core, save, table
+from harness import ARTFUZZ, RELEASE, artfuzz_at, artfuzz_json, pin_to_one_core, save, table
 
 from artfuzz.campaign.events import Executed
 from artfuzz.campaign.loop import Campaign, open_host
@@ -48,13 +49,13 @@ if __name__ == "__main__":
 """
 
 
-def run(target: str, *flags: str) -> dict[str, Any]:
+def run(target: str, *flags: str, command: list[str] = ARTFUZZ) -> dict[str, Any]:
     with tempfile.TemporaryDirectory() as out:
-        return artfuzz_json(target, f"--time={SECONDS}", f"--out={out}", *flags)
+        return artfuzz_json(target, f"--time={SECONDS}", f"--out={out}", *flags, command=command)
 
 
-def rate(target: str, *flags: str) -> float:
-    result = run(target, *flags)
+def rate(target: str, *flags: str, command: list[str] = ARTFUZZ) -> float:
+    result = run(target, *flags, command=command)
     return result["executions"] / result["seconds"]
 
 
@@ -75,12 +76,12 @@ def loop_rate(call: Callable[[], object]) -> float:
     return calls / (time.monotonic() - began)
 
 
-def first_status_seconds(file: Path) -> float:
+def first_status_seconds(file: Path, command: list[str]) -> float:
     began = time.monotonic()
     with (
         tempfile.TemporaryDirectory() as out,
         subprocess.Popen(
-            [*ARTFUZZ, f"{file}:empty", "--time=1", f"--out={out}"], stdout=subprocess.DEVNULL, stderr=subprocess.PIPE
+            [*command, f"{file}:empty", "--time=0.1", f"--out={out}"], stdout=subprocess.DEVNULL, stderr=subprocess.PIPE
         ) as process,
     ):
         seconds = next(time.monotonic() - began for line in process.stderr if line.startswith(b"executions"))
@@ -145,6 +146,15 @@ def main() -> None:
                 lambda: loop_rate(lambda: subprocess.run(["cat"], input=b"text", capture_output=True)),
             ),
         }
+        release = artfuzz_at(RELEASE)
+        for name, words in {
+            "Empty target": [f"{file}:empty"],
+            "Empty target, W = 10": [f"{file}:empty", "--candidates=10"],
+            "200 µs target": [f"{file}:short"],
+            "tomllib": ["tomllib:loads", "--allow=ValueError"],
+            "tomllib, with an oracle": ["tomllib:loads", "--oracle=tomllib:loads", "--allow=ValueError"],
+        }.items():
+            pairs[f"{name} : {RELEASE}"] = partial(rate, *words), partial(rate, *words, command=release)
         rows = []
         for name, (ours, theirs) in pairs.items():
             if "--jobs" not in name:
@@ -157,10 +167,10 @@ def main() -> None:
         table(["Rate", "artfuzz", "Other", "Ratio"], rows)
         hanging = [run(f"{file}:hangs", "--time=10") for _ in range(options.repeat)]
         others = [
-            [
-                "Seconds to the first status",
-                f"{statistics.median(first_status_seconds(file) for _ in range(options.repeat)):.2f}",
-            ],
+            *(
+                [label, f"{statistics.median(first_status_seconds(file, command) for _ in range(9)):.2f}"]
+                for label, command in (("Seconds to the first status", ARTFUZZ), (f"The same, {RELEASE}", release))
+            ),
             [
                 "Share of time in a known hang",
                 f"{statistics.median(each['repeat_seconds'] / each['seconds'] for each in hanging):.0%}",

@@ -31,11 +31,11 @@ def require_a_test(campaign: Campaign) -> None:
 
 
 def hints(campaign: Campaign) -> Iterator[str]:
-    triage = campaign.triage
-    if triage.cleared:
-        yield f"{triage.cleared:,} slow or memory-hungry executions did not repeat under a longer limit."
-    if triage.undecided:
-        shown = campaign.space.show(min((each.value for each in triage.undecided), key=len))[:200]
+    hangs = campaign.triage.hangs
+    if hangs.cleared:
+        yield f"{hangs.cleared:,} slow or memory-hungry executions did not repeat under a longer limit."
+    if hangs.undecided:
+        shown = campaign.space.show(min((each.value for each in hangs.undecided), key=len))[:200]
         yield f"The run ended before it could tell whether this slow input hangs: {shown}. Give it more --time."
     yield from filter(None, (campaign.leaks.notice(), _about_the_check(campaign), _about_the_input(campaign)))
 

@@ -10,8 +10,8 @@ from dataclasses import replace
 
 from artfuzz.campaign.loop import Campaign
 from artfuzz.errors import UsageError
-from artfuzz.findings.finding import Finding
-from artfuzz.findings.ignore_file import WRONG_RESULTS, Ignored, IgnoreFile
+from artfuzz.findings.finding import WRONG_RESULTS, Finding
+from artfuzz.findings.ignore_file import Ignored, IgnoreFile
 from artfuzz.findings.store import finding_folders, read_finding
 from artfuzz.triage.agenda import complete
 from artfuzz.triage.experiments import Sighting, failure_alone, shows

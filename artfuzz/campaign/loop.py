@@ -12,7 +12,7 @@ from artfuzz.campaign.leaks import Leaks
 from artfuzz.campaign.tested import Tested
 from artfuzz.execution.host import Host
 from artfuzz.execution.worker import Report, Worker, wait
-from artfuzz.findings.finding import Finding
+from artfuzz.findings.finding import WRONG_RESULTS, Finding
 from artfuzz.findings.store import Store
 from artfuzz.search.batch import Batch
 from artfuzz.search.search import Search
@@ -140,7 +140,7 @@ class Campaign:
         if not batch.counted:
             return Executed([], [], first, reached)
         self.executions += len(inputs)
-        answered = sum(each["kind"] in ("mismatch", "property") for each in report.failures.values())
+        answered = sum(each["kind"] in WRONG_RESULTS for each in report.failures.values())
         self.accepted += report.verdicts.count(ACCEPTED) + answered
         if len(inputs) == len(batch.inputs):  # where the clock split a batch must decide nothing
             self.triage.allow_examining(self.executions)

@@ -7,6 +7,7 @@ from typing import Any
 from artfuzz.worker.protocol import Failure, FailureKind, Input, Signature
 
 LIMITS: tuple[FailureKind, ...] = ("timeout", "memory")
+WRONG_RESULTS: tuple[FailureKind, ...] = ("mismatch", "property")
 Place = tuple[str, int]  # file and line
 
 

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from artfuzz.errors import UsageError
-from artfuzz.findings.finding import Finding, title_of
+from artfuzz.findings.finding import WRONG_RESULTS, Finding, title_of
 from artfuzz.findings.store import spec_of
 from artfuzz.formats.files import read_text, write_whole
 from artfuzz.worker.loading.specs import file_of
@@ -17,7 +17,6 @@ from artfuzz.worker.protocol import CODE_FIELDS, Code, Failure, Recipe, Signatur
 from artfuzz.worker.results.outcomes import in_stdlib
 
 NAME = "artfuzz-ignore.toml"
-WRONG_RESULTS = ("mismatch", "property")
 _HEADING = "# Known findings, which fail no run. `artfuzz ignore` adds one; delete its entry once it is fixed.\n"
 
 

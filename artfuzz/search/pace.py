@@ -2,13 +2,14 @@
 
 from artfuzz.settings.settings import Settings
 from artfuzz.spaces.space import Space
+from artfuzz.worker.channel import MAX_BATCH
 
-MAX_SIZE = 1024
+MAX_SIZE = 1024  # when the clock may not say how long a batch keeps feedback waiting
 _ADAPTIVE = ("entropy", "rarity")
 _BATCH_SECONDS = (0.06, 0.3)  # at the start and at most; making a batch costs some 10 ms whatever its size
-_MAX_CHARACTERS = 1 << 19  # in the candidates of one batch
-_MAX_CANDIDATES = 1 << 13
-_SELECTION_SHARE = 0.15  # of an execution's cost; about what selection saves in reaching rare branches
+_MAX_CHARACTERS = 1 << 20  # in the candidates of one batch
+_MAX_CANDIDATES = 1 << 15
+_SELECTION_SHARE = 0.08  # of an execution's cost; selection gains little, so it may cost little
 
 
 class Pace:
@@ -22,13 +23,13 @@ class Pace:
         self._one_by_one = not space.mutates  # each walk depends on what the last one covered
         self._from_generator = settings.generator is not None
         self.execution_seconds = 0.0
-        self._candidate_seconds = 0.0
+        self._candidate_seconds = 10e-6  # until it is measured
         self._input_seconds = 0.0
         self._length = max(32.0, longest_seed / 4)
 
     @property
     def width(self) -> int:
-        if not self._adapts or not self._candidate_seconds:
+        if not self._adapts:
             return self._widest
         return min(self._widest, 1 + int(_SELECTION_SHARE * self.execution_seconds / self._candidate_seconds))
 
@@ -37,7 +38,11 @@ class Pace:
         if self._one_by_one:
             return 1
         size: float = 8 + executions / 4 if self._from_generator else 32 + executions / 2
-        size = min(size, MAX_SIZE, min(_MAX_CANDIDATES, _MAX_CHARACTERS / self._length) / self.width)
+        size = min(
+            size,
+            MAX_BATCH if self.timed else MAX_SIZE,
+            min(_MAX_CANDIDATES, _MAX_CHARACTERS / self._length) / self.width,
+        )
         if self.timed and self.execution_seconds:
             seconds = min(_BATCH_SECONDS[0] + elapsed / 6, _BATCH_SECONDS[1])
             size = min(size, seconds / (self.execution_seconds + self._input_seconds))

@@ -8,8 +8,8 @@ from typing import Any
 from artfuzz.campaign.events import Event
 from artfuzz.campaign.loop import Campaign
 from artfuzz.errors import UsageError
-from artfuzz.findings.finding import Finding
-from artfuzz.findings.ignore_file import WRONG_RESULTS, IgnoreFile
+from artfuzz.findings.finding import WRONG_RESULTS, Finding
+from artfuzz.findings.ignore_file import IgnoreFile
 from artfuzz.findings.store import finding_folders
 from artfuzz.settings.settings import Settings
 from artfuzz.survey.merging import Reached, merged

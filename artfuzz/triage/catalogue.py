@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Set
 from dataclasses import replace
 
-from artfuzz.findings.finding import LIMITS, Finding, Place, Twin
+from artfuzz.findings.finding import LIMITS, WRONG_RESULTS, Finding, Place, Twin
 from artfuzz.findings.store import Store
 from artfuzz.formats.files import sha1
 from artfuzz.spaces.space import Space
@@ -159,7 +159,7 @@ class Catalogue:
             return distance(self.examples[first.id][0], self.examples[second.id][0], self.passing)
         if first.kind != second.kind:
             return 3.0
-        if first.kind in ("mismatch", "property") and not (first.shrunk and second.shrunk):
+        if first.kind in WRONG_RESULTS and not (first.shrunk and second.shrunk):
             return float(first.signature[0] != second.signature[0])  # too little is known of it
         places = [[frame[::2] for frame in each.failure["frames"][-1:]] for each in (first, second)]
         return 1.0 + (places[0] != places[1]) + (first.title.split()[0] != second.title.split()[0]) / 2

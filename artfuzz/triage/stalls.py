@@ -9,7 +9,7 @@ from artfuzz.triage.experiments import Sighting, run_alone, shows, symptom_of
 from artfuzz.triage.reduction import Reduced, Reduction, time_for
 from artfuzz.worker.protocol import Input, RunAll
 
-CONFIRM_FACTOR = 1.5  # the margin keeps a finding failing on a faster machine
+CONFIRM_FACTOR = 1.25  # the margin keeps a finding failing on a faster machine
 _FIRST_SHRINK_SECONDS = 0.6
 
 

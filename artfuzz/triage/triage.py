@@ -1,5 +1,6 @@
 """Turn failures into findings: confirm, shrink, group and store them, as queued work beside the search."""
 
+import os
 import time
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
@@ -8,23 +9,23 @@ from functools import partial
 from artfuzz.execution.host import Host
 from artfuzz.execution.watchdog import Limits
 from artfuzz.execution.worker import Report, Worker
-from artfuzz.findings.finding import LIMITS, Finding
+from artfuzz.findings.finding import LIMITS, WRONG_RESULTS, Finding
 from artfuzz.triage.agenda import CONFIRM, EXAMINE, SHRINK, STALL, Agenda, Job
 from artfuzz.triage.catalogue import Catalogue
+from artfuzz.triage.confirming import Confirmer
 from artfuzz.triage.events import Found, Notice
 from artfuzz.triage.examination import Examiner
-from artfuzz.triage.experiments import Sighting, Symptom, failure_alone, run_alone, shows, symptom_of
-from artfuzz.triage.history import History, enough_history
+from artfuzz.triage.experiments import Sighting, failure_alone, shows, symptom_of
+from artfuzz.triage.hangs import Hangs
+from artfuzz.triage.history import History
 from artfuzz.triage.refining import refine
-from artfuzz.triage.stalls import Stall
 from artfuzz.worker.protocol import Failure, Input
 
 EXAMINING_SHARE = 0.35  # of the time; under --runs, of the executions
 _FIRST_EXAMINATIONS = 4000  # executions, so that a short run looks too
 _HEAD_START = 0.3  # the search waits this long for a new finding, since most are shrunk by then
-_MAX_FINDINGS, _MAX_WAITING_STALLS = 300, 30
-_WRONG_RESULTS = ("mismatch", "property")
-_WATCHING_HARMS = "The target behaves differently while its branches are noted, so the search goes on without them."
+_MAX_FINDINGS = 300
+_PROCESSORS = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
 
 
 class Triage:
@@ -36,15 +37,12 @@ class Triage:
         self.catalogue = catalogue
         self.thorough = thorough
         self.usual_seconds = 0.0  # of an execution
-        self.slowest_passed = 0.0  # of the stalls that turned out to be no hang
-        self.cleared = 0  # executions that passed a limit once but not twice
-        self.undecided: list[Sighting] = []  # stalls that there was no time to wait out
+        self.hangs = Hangs(host, catalogue, self._pass_on)
+        self._confirmer = Confirmer(host, catalogue, self._pass_on)
         self._agenda = Agenda(in_order)
         self._examiner = Examiner(host, self.space, seed)
         self._events: list[Found | Notice] = []
         self._histories: dict[Worker, History] = {}
-        self._unconfirmed: list[Sighting] = []
-        self._stall: Stall | None = None
         self._began = self._last_news = time.monotonic()
         self._executions, self._has_turn = 0, False
         self._remarked: set[str] = set()
@@ -71,16 +69,17 @@ class Triage:
             symptom = sighting.symptom
             self.catalogue.sightings[symptom] += 1
             if symptom in owners and (owners[symptom] or failure["kind"] not in LIMITS):
-                if self.thorough and failure["kind"] in _WRONG_RESULTS:
+                if self.thorough and failure["kind"] in WRONG_RESULTS:
                     self._examiner.note(sighting)
             elif failure["kind"] in LIMITS:
-                self._queue_stall(sighting)
+                if self.hangs.admits(sighting):
+                    self._agenda.add(STALL, self._decide_stall(sighting))
             elif not self.thorough:
                 self._tally(sighting)
-            elif len(owners) < 4 * _MAX_FINDINGS or failure["kind"] not in _WRONG_RESULTS:
+            elif len(owners) < 4 * _MAX_FINDINGS or failure["kind"] not in WRONG_RESULTS:
                 owners[symptom] = None
                 sighting.history = history()
-                self._unconfirmed.append(sighting)
+                self._confirmer.waiting.append(sighting)
                 self._last_news = time.monotonic()
                 self._agenda.add(CONFIRM, self._confirm(sighting))
 
@@ -90,7 +89,7 @@ class Triage:
         if avoids:
             limits = replace(limits, known_stalls=self.catalogue.known_stalls())
         if self.thorough and not self._agenda.in_order and not is_given and self.usual_seconds:
-            patience = max(self.host.timeout / 10, 50 * self.usual_seconds, 2 * self.slowest_passed)
+            patience = max(self.host.timeout / 10, 50 * self.usual_seconds, 2 * self.hangs.slowest_passed)
             limits = replace(limits, seconds=min(patience, limits.seconds))
         return limits
 
@@ -126,38 +125,25 @@ class Triage:
         now = time.monotonic()
         if self._agenda.in_order:
             return bool(self._agenda)
-        if (
-            self._stall
-            and self.host.has_answered
-            and self.host.timeout / 2 < seconds_left + 1
-            and seconds_left < 2.5 * self.host.timeout
-        ):
-            return True  # or the run would end before it can tell
+        if self.hangs.current and self.host.has_answered:
+            if self.host.timeout / 2 - 1 < seconds_left < 2.5 * self.host.timeout:
+                return True  # or the run would end before it can tell
+            if _PROCESSORS == 1 and now % 0.5 < 0.4:
+                return True  # most of the time, so that one hang is reported soon rather than all of them late
         spent = self._agenda.seconds[CONFIRM] + self._agenda.seconds[SHRINK]
         is_fresh = now - self._last_news < _HEAD_START and self._agenda.has(CONFIRM, SHRINK)
         return is_fresh and spent < _HEAD_START + (now - self._began) / 5
 
     def close(self) -> None:
-        """What could not be confirmed in time is kept all the same, and says so."""
         waited = max((worker.stalled_seconds for worker in self.workers), default=0.0)
         self._agenda.close()
         self._examiner.worker.stop()
-        for sighting in self._unconfirmed:
-            if self.catalogue.owners.get(sighting.symptom):
-                continue
-            if self._stall and self._stall.sighting is sighting and waited >= self.host.timeout:
-                words = f"was still running after {self.host.timeout:g} s"
-                failure = sighting.failure.copy()
-                failure["oracle" if failure["side"] == "oracle" else "target"] = words
-                sighting = replace(sighting, value=self._stall.trying, failure=failure)
-            elif sighting.failure["kind"] == "timeout":
-                self.undecided.append(sighting)
-                continue
-            self.catalogue.enter(replace(self.catalogue.draft(sighting), confirmed=False))
-        self._unconfirmed.clear()
+        self._confirmer.close()
+        self.hangs.close(waited)
 
     def drop_unconfirmed(self) -> None:
-        self._unconfirmed.clear()
+        self._confirmer.waiting.clear()
+        self.hangs.waiting.clear()
 
     def adopt(self, finding: Finding) -> Found:
         """A stored finding that still fails."""
@@ -187,65 +173,26 @@ class Triage:
             self.catalogue.enter(finding := self.catalogue.draft(sighting))
             self._events.append(Found(finding))
 
-    def _confirm(self, sighting: Sighting) -> Job[None]:
-        symptom, value = sighting.symptom, sighting.value
-        report = yield from run_alone(self.host, value)
-        self._take_remarks([value], report)
-        failure, earlier = report.failures.get(0), list[Input]()
-        if not shows(failure, symptom):
-            if (yield from self._is_our_doing(sighting)) or any(each.key == "unsteady" for each in report.remarks):
-                self._withdraw(sighting, report)
-                return
-            if failure and failure["kind"] == symptom[0] == "crash":  # its place may differ from run to run
-                sighting = replace(sighting, signature=failure["signatures"][0])
-            else:
-                self._note_other(sighting, report)
-                earlier, failure = (yield from enough_history(self.host, symptom, value, sighting.history)) or (
-                    [],
-                    None,
-                )
-        self._unconfirmed = [each for each in self._unconfirmed if each.symptom != symptom]
-        owner = self._owner_of_state_bug(sighting) if earlier or not failure else None
-        finding = owner or replace(self.catalogue.draft(sighting), earlier=earlier, flaky=failure is None)
-        self.catalogue.owners[symptom] = finding
-        if not owner:
-            finding.failure = failure or sighting.failure
-            self.catalogue.enter(finding)
-            job = self._shrink(finding, is_new=True, usual_seconds=report.seconds)
-            (yield from job) if self._agenda.in_order else self._agenda.add(SHRINK, job)
-
-    def _is_our_doing(self, sighting: Sighting) -> Job[bool]:
-        """Whether the input fails only in a worker that watches the target."""
-        if not self.host.can_be_watched:
-            return not (yield from enough_history(self.host, sighting.symptom, sighting.value, sighting.history))
-        for watch, fails in (("news", True), ("off", False)) * 3:  # often enough to rule out chance
-            if shows((yield from failure_alone(self.host, sighting.value, watch=watch)), sighting.symptom) != fails:  # type: ignore[arg-type]
-                return False
-        self.host.can_be_watched = False
-        self._notify("watching", _WATCHING_HARMS)
-        return True
-
-    def _withdraw(self, sighting: Sighting, report: Report) -> None:
-        self._unconfirmed = [each for each in self._unconfirmed if each is not sighting]
-        self.catalogue.owners.pop(sighting.symptom, None)
-        self.catalogue.sightings.pop(sighting.symptom, None)
-        self._note_other(sighting, report)
-
-    def _note_other(self, sighting: Sighting, report: Report) -> None:
-        """By itself, the input may fail in another way."""
+    def _pass_on(self, sighting: Sighting, report: Report) -> None:
+        """By itself, an input may fail in another way."""
+        self._take_remarks([sighting.value], report)
         if failure := report.failures.get(0):
             self.note(sighting.value, failure, sighting.execution, sighting.seconds)
 
-    def _owner_of_state_bug(self, sighting: Sighting) -> Finding | None:
-        """State that lingers, or chance, spoils results in every way there is. That is one finding."""
-        alike = (each for each in self.catalogue.findings if each.kind == sighting.failure["kind"] in _WRONG_RESULTS)
-        return next((each for each in alike if each.earlier or each.flaky), None)
+    def _confirm(self, sighting: Sighting) -> Job[None]:
+        if finding := (yield from self._confirmer.confirm(sighting)):
+            job = self._shrink(finding, is_new=True, usual_seconds=self._confirmer.last_seconds)
+            (yield from job) if self._agenda.in_order else self._agenda.add(SHRINK, job)
+
+    def _decide_stall(self, sighting: Sighting) -> Job[None]:
+        if finding := (yield from self.hangs.decide(sighting, self.usual_seconds, self.thorough)):
+            self._announce(finding)
 
     def _shrink(self, finding: Finding, is_new: bool, usual_seconds: float = 0.0) -> Job[None]:
         if not finding.shrunk and not finding.flaky:
             usual = max(self.usual_seconds, usual_seconds)
             yield from refine(self.host, self.space, finding, usual, self.catalogue.save)
-        if finding.kind in _WRONG_RESULTS and not finding.earlier and not finding.flaky:
+        if finding.kind in WRONG_RESULTS and not finding.earlier and not finding.flaky:
             example = yield from self._examiner.trace(finding.value, symptom_of(finding.failure, finding.signature))
             if example and is_new and finding.value != finding.original_value:
                 # It may have slid from a rarer cause to this one.
@@ -279,41 +226,3 @@ class Triage:
                 finding = replace(self.catalogue.draft(sighting), value=example.value, failure=failure, shrunk=True)
                 if self.catalogue.place(finding, example):
                     self._announce(finding)
-
-    def _queue_stall(self, sighting: Sighting) -> None:
-        if sum(each.symptom == sighting.symptom for each in self._unconfirmed) < _MAX_WAITING_STALLS:
-            self._unconfirmed.append(sighting)
-            self._agenda.add(STALL, self._decide_stall(sighting))
-
-    def _decide_stall(self, sighting: Sighting) -> Job[None]:
-        symptom: Symptom = sighting.symptom
-        if self._owner_of_stall(sighting.failure, symptom):
-            self._unconfirmed = [each for each in self._unconfirmed if each is not sighting]
-            return
-        self._stall = stall = Stall(self.host, self.space, sighting, self.usual_seconds)
-        report = yield from stall.confirm(shrinks=self.thorough)
-        self._stall, self._unconfirmed = None, [each for each in self._unconfirmed if each is not sighting]
-        if report:
-            self.catalogue.sightings[symptom] -= 1
-            self.slowest_passed = max(self.slowest_passed, report.slowest * (not self.host.warm_up_seconds))
-            was_cut_short = sighting.failure["kind"] == "timeout" and report.slowest > 0.05
-            self.cleared += not (was_cut_short or report.failures)
-            self._note_other(sighting, report)
-        elif not self._owner_of_stall(stall.reduced.failure, symptom):
-            failure = stall.reduced.failure
-            finding = self.catalogue.draft(replace(sighting, failure=failure, signature=failure["signatures"][0]))
-            finding.value, finding.shrunk = stall.reduced.value, stall.reduced.is_complete
-            self.catalogue.enter(finding)
-            self.catalogue.owners[symptom] = finding
-            if self.thorough and not finding.shrunk:
-                yield from stall.shrink()
-                finding.value, finding.failure = stall.reduced.value, stall.reduced.failure
-                finding.shrunk = stall.reduced.is_complete
-            self._announce(finding)
-
-    def _owner_of_stall(self, failure: Failure, symptom: Symptom) -> Finding | None:
-        owners = self.catalogue.owners
-        owner = owners.get(symptom) or owners.get(symptom_of(failure, failure["signatures"][0]))
-        if owner:
-            owners[symptom] = owner
-        return owner

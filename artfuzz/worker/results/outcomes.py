@@ -7,6 +7,7 @@ import os
 import sys
 from collections import Counter
 from collections.abc import Sequence
+from functools import lru_cache
 from typing import Any
 
 from ..protocol import BOOT, Frame, Signature
@@ -16,6 +17,7 @@ RETURNED, REFUSED, RAISED, DIED = range(4)
 WORKER_FOLDER = os.path.dirname(BOOT)
 STDLIB = os.path.dirname(os.__file__) + os.sep
 MAX_NAME = 200  # the target names its classes and functions, and may name them at any length
+_NOT_THE_TARGETS = (WORKER_FOLDER, "<frozen importlib")
 _RAISE = opcode.opmap["RAISE_VARARGS"]
 
 
@@ -117,19 +119,22 @@ def frames_of(error: BaseException) -> list[Frame]:
     entry = error.__traceback__
     while entry:
         code = entry.tb_frame.f_code
-        frames.append((clip(code.co_filename, 1000), entry.tb_lineno or 0, clip(code.co_name, MAX_NAME)))
+        if not code.co_filename.startswith(_NOT_THE_TARGETS):
+            frames.append((code.co_filename[:1000], entry.tb_lineno or 0, code.co_name[:MAX_NAME]))
         entry = entry.tb_next
-    return targets_part(frames)
+    return frames
 
 
 def targets_part(frames: list[Frame]) -> list[Frame]:
-    return [frame for frame in frames if not frame[0].startswith((WORKER_FOLDER, "<frozen importlib"))]
+    return [frame for frame in frames if not frame[0].startswith(_NOT_THE_TARGETS)]
 
 
+@lru_cache(maxsize=4096)
 def in_stdlib(file: str) -> bool:
     return file.startswith((STDLIB, "<frozen")) and "-packages" not in file
 
 
+@lru_cache(maxsize=4096)
 def place(frame: Frame) -> str:
     return f"{os.path.basename(frame[0])}:{frame[1]} in {frame[2]}"
 
