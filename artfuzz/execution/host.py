@@ -16,6 +16,7 @@ from pathlib import Path
 from typing import IO, Any, Self, TypeVar
 
 from artfuzz.errors import UsageError
+from artfuzz.execution.permits import Permits
 from artfuzz.execution.processes import ProcessTree, end_strays
 from artfuzz.revisions.against import with_earlier_copy
 from artfuzz.worker.channel import Channel
@@ -84,6 +85,7 @@ class Host:
         browser = wanted.preload and self.description["browser"]
         self.timeout = recipe.timeout or (BROWSER_TIMEOUT if browser else DEFAULT_TIMEOUT)
         self.memory = recipe.memory or (BROWSER_MEMORY if browser else DEFAULT_MEMORY)
+        self.permits = Permits()
         self.has_answered = False  # whether any call has come to an end
         self.warm_up_seconds = 0.0  # what a worker's first calls may spend on loading something
         self.can_be_watched = True  # not if noting its branches changes what the target does
@@ -100,7 +102,7 @@ class Host:
 
     def _start(self, options: LoadOptions) -> Loaded:
         try:
-            self._folder = tempfile.mkdtemp(prefix="artfuzz-")
+            self.folder = tempfile.mkdtemp(prefix="artfuzz-")
         except OSError as error:
             raise UsageError(f"Cannot make a temporary folder: {error}. Make room, or set TMPDIR.") from None
         (ours, theirs), (self._lifeline, its_lifeline) = socket.socketpair(), socket.socketpair()
@@ -111,7 +113,7 @@ class Host:
             with scratch_file() as log:
                 with theirs, its_lifeline, signals_held():
                     start = self._fork_self if self._inherits else self._spawn
-                    self.pid = start(theirs, its_lifeline.fileno(), log, Load(self._to_load, options, self._folder))
+                    self.pid = start(theirs, its_lifeline.fileno(), log, Load(self._to_load, options, self.folder))
                 return self._await_load(log)
         except BaseException:
             self.close()
@@ -119,7 +121,7 @@ class Host:
 
     def _spawn(self, endpoint: socket.socket, lifeline: int, log: IO[bytes], load: Load) -> int:
         environment = {"PYTHONHASHSEED": "0", **os.environ, "PYTHONPATH": self.recipe.pythonpath}
-        environment["TMPDIR"] = self._folder  # a worker that is killed cannot tidy up after itself
+        environment["TMPDIR"] = self.folder  # a worker that is killed cannot tidy up after itself
         descriptors = [endpoint.fileno(), lifeline]
         command = [self.recipe.python or sys.executable, BOOT, "serving.keeper", *map(str, descriptors)]
         try:
@@ -151,6 +153,7 @@ class Host:
                 for source, standard in ((nothing, 0), (nothing, 1), (log.fileno(), 2)):
                     os.dup2(source, standard)
                 sys.settrace(None)
+                os.environ["TMPDIR"] = tempfile.tempdir = self.folder
                 keep(Channel(endpoint), lifeline, load)
             finally:
                 os._exit(1)
@@ -207,8 +210,8 @@ class Host:
             self.pid = 0
             self._lifeline.close()
             self._control.socket.close()
-            end_strays(self._folder)
-            shutil.rmtree(self._folder, ignore_errors=True)
+            end_strays(self.folder)
+            shutil.rmtree(self.folder, ignore_errors=True)
 
 
 @contextmanager

@@ -16,20 +16,24 @@ from artfuzz.execution.processes import ProcessTree, Usage
 from artfuzz.execution.stacks import death_failure, stall_failure
 from artfuzz.execution.watchdog import Limits, Watchdog
 from artfuzz.worker.channel import Channel, Progress
+from artfuzz.worker.guard.mailbox import ASKING, STOPPED, Action, Mailbox, Site
 from artfuzz.worker.protocol import (
     DUMP_STACK,
     FAILED,
+    REJECTED,
     SAMPLE_STACK,
     Done,
     Failed,
     Failure,
     FailureKind,
     Fork,
+    Input,
     NewCode,
     Novel,
     Refused,
     Remark,
     Request,
+    RunAll,
 )
 
 POLL_SECONDS, EAGER_POLL_SECONDS = 0.02, 0.005
@@ -68,6 +72,9 @@ class Worker:
         self.pid = 0
         self._known = known
         self._watchdog: Watchdog | None = None
+        self._asks = True  # whether the guard may ask about an action that is new
+        self._watched: Site | None = None  # the place that this worker probes
+        self._answer: Action | None = None
 
     def __enter__(self) -> Self:
         return self
@@ -95,6 +102,8 @@ class Worker:
         with theirs, scratch_file() as shared:
             shared.truncate(Progress.SIZE)
             self._progress = Progress(shared.fileno())
+            rules = self.host.permits.rules(self.host.folder)._replace(asks=self._asks, watched=self._watched)
+            self._mailbox, self._unborn = Mailbox(shared.fileno(), rules), self.host.permits.unborn()
             descriptors = [theirs.fileno(), shared.fileno(), self._log.fileno()]
             self.pid = self.host.fork(descriptors, replace(self.options, watch=self._watch, known=known))
         self._tree = ProcessTree(self.pid)
@@ -117,7 +126,7 @@ class Worker:
             self.stop()
         if not self.pid:
             self._start()
-        self._limits = limits or self.limits()
+        self._request, self._limits = request, limits or self.limits()
         self._report = Report(pid=self.pid)
         self._position: tuple[int, ...] = ()
         self._watchdog = None
@@ -146,7 +155,7 @@ class Worker:
                     return self._report
         except EOFError:
             return self._lose(None)
-        return self._look()
+        return self._lose(None) if self._mailbox.state == ASKING else self._look()
 
     def _take(self, message: object) -> bool:
         match message:
@@ -164,6 +173,8 @@ class Worker:
                 self._report.answer, self._report.peak_memory = answer, peak_memory
                 self._conclude(count)
                 self._retire_if_bloated()
+                if any(map(os.path.exists, self._unborn)):  # its successor can be confined more tightly
+                    self.stop()
         return isinstance(message, Done)
 
     def _conclude(self, done: int) -> None:
@@ -243,15 +254,45 @@ class Worker:
             return None  # it moved on at the last moment
         log = self._read_log()
         status = self.stop()
+        if self._mailbox.state == ASKING:
+            return self._settle(self._mailbox.take(), max(index, 0))
         if index == _NOT_STARTED and not self.options.mutant:
             raise UsageError(f"A worker died while setting up, with status {status}. {log[-300:]}")
         report, index = self._report, max(index, 0)
         self._conclude(index)
-        report.verdicts.append(FAILED)
-        report.failures[index] = failure or death_failure(status, side, log)
+        if self._mailbox.state == STOPPED:  # it hung or died of being stopped
+            report.verdicts.append(REJECTED)
+            report.remarks.append(self._mailbox.take().remark(index))
+        else:
+            report.verdicts.append(FAILED)
+            report.failures[index] = failure or death_failure(status, side, log)
         report.died = True
         report.lost_seconds = time.monotonic() - self._moved + (self.poll_seconds if failure else 0.003)
         return report
+
+    def _settle(self, action: Action, index: int) -> Report | None:
+        """Answer the guard's question, and start the request again."""
+        if self._watched is not None:
+            self._answer = action
+            return Report(died=True)
+        host, inputs = self.host, self._request.inputs
+        if self.options.mutant and self.options.mutant.site >= 0:  # it may do only what the original does
+            with Worker(host) as original:
+                original.run(RunAll(inputs))
+            self._asks = False
+        else:
+            value, known = inputs[min(index, len(inputs) - 1)], getattr(host, "description", None)
+            is_json = known is not None and known["input"] not in ("str", "bytes")
+            files = known["files"] if known else []
+            host.permits.decide(action, value, is_json, lambda other: self._probe(action.site, other), files)
+        self.submit(self._request, self._limits)
+        return None
+
+    def _probe(self, site: Site, value: Input) -> Action | None:
+        with Worker(self.host) as probe:
+            probe._asks, probe._watched = False, site
+            probe.run(RunAll([value]))
+            return probe._answer
 
 
 def _readable(workers: Iterable[Worker], seconds: float) -> bool:

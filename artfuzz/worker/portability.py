@@ -39,6 +39,18 @@ def descendants(pid: int) -> list[int]:
     return found[1:]
 
 
+def path_of_folder(descriptor: int) -> str:
+    if LINUX and os.path.exists("/proc/self/fd"):
+        return os.readlink(f"/proc/self/fd/{descriptor}")
+    home = os.open(".", os.O_RDONLY)
+    try:
+        os.fchdir(descriptor)
+        return os.getcwd()
+    finally:
+        os.fchdir(home)
+        os.close(home)
+
+
 def peak_memory() -> int:
     return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * (1 if sys.platform == "darwin" else 1024)
 

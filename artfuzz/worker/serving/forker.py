@@ -12,9 +12,11 @@ import socket
 import sys
 from contextlib import suppress
 from dataclasses import replace
-from typing import Any, NoReturn
+from typing import Any, NoReturn, cast
 
 from ..channel import Channel, Progress
+from ..guard import guard
+from ..guard.guarded_judge import GuardedJudge
 from ..portability import adopt_orphans, descendants, forks_safely, peak_memory
 from ..protocol import (
     DUMP_STACK,
@@ -35,6 +37,7 @@ from ..protocol import (
     RunBatch,
 )
 from ..results.outcomes import describe_error
+from ..running.judge import Judge
 from . import switch
 from .session import Session
 from .study import Study
@@ -55,6 +58,7 @@ class Forker:
         self.control = control
         self.load = load
         self.workers: dict[int, Progress] = {}
+        guard.prepare(load.recipe)
         for name in load.options.imports:
             with suppress(Exception):
                 importlib.import_module(name)
@@ -116,7 +120,7 @@ class Forker:
                 signal.setitimer(signal.ITIMER_PROF, options.mutant.load_seconds if options.mutant else 0)
                 study = Study(self.load.recipe, self.load.options)
                 signal.setitimer(signal.ITIMER_PROF, 0)
-            session = Session(channel, progress, study, self.load.folder, options)
+            session = self._guarded_session(channel, progress, study, options)
             while True:
                 request = channel.receive()
                 channel.send(replace(_HANDLERS[type(request)](session, request), peak_memory=peak_memory()))
@@ -126,6 +130,19 @@ class Forker:
             pass
         except BaseException as error:
             os.write(2, describe_error(error).encode("utf-8", "replace"))
+
+    def _guarded_session(self, channel: Channel, progress: Progress, study: Study, options: Fork) -> Session:
+        """A class's set-up sees no input, and may start a server or a browser, so it comes before the guard."""
+        recipe = self.load.recipe
+        own = guard.Guard(recipe, progress.descriptor)
+        if study.subjects.kind not in ("calls", "pages"):
+            own.confine()
+        session = Session(channel, progress, study, self.load.folder, options)
+        own.confine()
+        own.watch()
+        if recipe.no_network or not recipe.no_guard:
+            session.judge = cast(Judge, GuardedJudge(session.judge, own))
+        return session
 
 
 def _log_stacks() -> None:

@@ -1,0 +1,158 @@
+"""Check each action against the engine's rules, just before Python carries it out."""
+
+from __future__ import annotations
+
+import errno
+import os
+import re
+import sys
+from contextlib import suppress
+from types import FrameType
+from typing import Any
+
+from ..protocol import Recipe
+from ..results.outcomes import MAX_NAME, WORKER_FOLDER, in_stdlib
+from . import complaints, landlock
+from .events import READERS, UNSEEN_COMMAND, Intent
+from .grants import DEVICES, grants
+from .mailbox import ASKING, CONNECT, NATIVE, SHELL, START, STOPPED, Action, Mailbox, Site
+
+_exit = os._exit
+_SITE_DEPTH = 4
+_OUR_LAUNCHERS = tuple(os.path.join(WORKER_FOLDER, name) for name in ("programs", "portability"))
+# For each event, which of its arguments is the address.
+_NETWORK = {f"socket.{name}": 1 for name in ("connect", "sendto", "sendmsg")}
+_NETWORK |= {f"socket.{name}": 0 for name in ("getaddrinfo", "gethostbyname", "gethostbyaddr", "getnameinfo")}
+
+_armed: Guard | None = None  # audit hooks and Landlock hold for a whole process, so there is one at most
+
+
+class Guard:
+    def __init__(self, recipe: Recipe, descriptor: int) -> None:
+        global _armed
+        self.mailbox = Mailbox(descriptor)
+        self.rules = self.mailbox.rules
+        self.is_confined = False
+        self.has_started_a_program = False
+        self._guards_files = not recipe.no_guard
+        folder = os.path.realpath(self.rules.folder)
+        self._free = {folder, *DEVICES}  # with all below them
+        self._temporary_name = re.compile(rf"({re.escape(folder)}|{re.escape(self.rules.folder)})[\w./-]*")
+        _armed = self
+
+    def confine(self) -> None:
+        """Landlock's part. What is already running stays outside it."""
+        if self._guards_files and not self.is_confined:
+            self.is_confined = landlock.confine_writes(grants(self.rules))
+
+    def watch(self) -> None:
+        """The audit hook's part."""
+
+        def hook(event: str, arguments: tuple[Any, ...]) -> None:
+            if event in READERS:
+                self._inspect(event, arguments)
+
+        if self._guards_files:
+            sys.addaudithook(hook)
+
+    def _inspect(self, event: str, arguments: tuple[Any, ...]) -> None:
+        try:
+            intents: list[Intent] = list(READERS[event](*arguments))
+        except (ValueError, TypeError, OSError):  # no valid path, as the call itself is about to say
+            return
+        for verb, subject, can_succeed in intents:
+            caller, shown = sys._getframe(2), subject
+            if verb in (SHELL, START):
+                if _is_ours(caller):
+                    continue
+                self._expect_complaints()
+                shown = self._temporary_name.sub("$TMPDIR", subject)
+            elif self._is_free(subject):
+                continue
+            elif event.startswith("tempfile."):
+                shown = subject.replace(caller.f_locals.get("name", "*"), "*")
+            shown = re.sub(rf"(?<![^\W_]){os.getpid()}(?![^\W_])", "$$", shown) if os.getpid() > 99 else shown
+            action = Action(verb, shown, site_of(caller))
+            if (can_succeed or action.site == self.rules.watched) and not self.allows(action):
+                raise PermissionError(errno.EPERM, "Stopped by artfuzz's guard", subject)
+            if can_succeed and event.startswith(("tempfile.", "shutil.rmtree")):
+                self._free.add(subject)
+
+    def _is_free(self, path: str) -> bool:
+        while path not in self._free and path != os.path.dirname(path):
+            path = os.path.dirname(path)
+        return path in self._free
+
+    def allows(self, action: Action) -> bool:
+        """If the rules do not say, this process ends, and the engine runs the input again once it knows."""
+        rules = self.rules
+        if action in rules.fixed:
+            return True
+        is_open = rules.asks and action.site not in rules.steered and action.subject not in ("", UNSEEN_COMMAND)
+        if is_open or action.site == rules.watched:
+            self.mailbox.post(ASKING, action)
+            _exit(0)
+        self.mailbox.post(STOPPED, action)
+        return False
+
+    def note_refusal(self, path: str | None, site: Site) -> None:
+        """Landlock refused `path`, unless that is None."""
+        if path is not None and self.is_confined and not self.mailbox.state and not (path and self._is_free(path)):
+            action = Action(NATIVE, path, site)
+            if self.allows(action):  # it may be written, so this was an attempt at more than that
+                self.mailbox.post(STOPPED, action)
+
+    def _expect_complaints(self) -> None:
+        """Hear what a program says even if the target captures it."""
+        subprocess: Any = sys.modules.get("subprocess")
+        self.has_started_a_program = True
+        if subprocess and self.is_confined and subprocess.Popen.communicate.__module__ != __name__:
+            communicate = subprocess.Popen.communicate
+
+            def overheard(*args: Any, **kwargs: Any) -> Any:
+                output = communicate(*args, **kwargs)
+                overhear(output[1] or "")
+                return output
+
+            subprocess.Popen.communicate = overheard
+
+
+def overhear(stderr: str | bytes) -> None:
+    """For whoever reads a program's standard error."""
+    if _armed and stderr:
+        text = stderr if isinstance(stderr, str) else os.fsdecode(stderr)
+        if "ermission denied" in text:
+            _armed.note_refusal(complaints.in_output(text[-(1 << 14) :]), site_of(sys._getframe(1)))
+
+
+def prepare(recipe: Recipe) -> None:
+    """Before the target is imported: the network is closed to its imports too."""
+
+    def hook(event: str, arguments: tuple[Any, ...]) -> None:
+        if event in _NETWORK and (address := arguments[_NETWORK[event]]) is not None:
+            if _armed:
+                _armed.mailbox.post(STOPPED, Action(CONNECT, str(address), site_of(sys._getframe(1))))
+            raise PermissionError(errno.EPERM, "Stopped by artfuzz's guard", str(address))
+
+    landlock.version()  # once, rather than in each worker
+    if recipe.no_network:
+        sys.addaudithook(hook)
+        landlock.forbid_tcp()
+
+
+def site_of(frame: FrameType | None) -> Site:
+    """The standard library's frames count only where it is the target."""
+    frames = []
+    while frame and not frame.f_code.co_filename.startswith(os.path.join(WORKER_FOLDER, "serving")):
+        if not frame.f_code.co_filename.startswith(WORKER_FOLDER):
+            frames.append((frame.f_code.co_filename[-1000:], frame.f_lineno or 0, frame.f_code.co_name[:MAX_NAME]))
+        frame = frame.f_back
+    return tuple(([each for each in frames if not in_stdlib(each[0])] or frames)[:_SITE_DEPTH][::-1])
+
+
+def _is_ours(frame: Any) -> bool:
+    with suppress(AttributeError):
+        while in_stdlib(frame.f_code.co_filename):
+            frame = frame.f_back
+        return bool(frame.f_code.co_filename.startswith(_OUR_LAUNCHERS))
+    return False

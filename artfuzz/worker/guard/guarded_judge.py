@@ -1,0 +1,81 @@
+"""An input on which the guard stopped anything counts as rejected, whatever the target made of being stopped."""
+
+from __future__ import annotations
+
+import os
+from contextlib import suppress
+from typing import Any
+
+from ..channel import Progress
+from ..protocol import Input
+from ..results.outcomes import REFUSED, RETURNED, Outcome
+from ..running.faults import Fault
+from ..running.judge import Judge
+from . import complaints
+from .guard import Guard, overhear
+from .mailbox import ASKING
+
+_exit = os._exit
+
+
+class GuardedJudge:
+    """Stands in for the judge."""
+
+    def __init__(self, judge: Judge, guard: Guard) -> None:
+        self.remarks = judge.remarks
+        self._judge = judge
+        self._guard = guard
+        self._state = guard.mailbox.memory
+        self._told = set[str]()
+
+    def __getattr__(self, name: str) -> Any:
+        return getattr(self._judge, name)
+
+    def __call__(self, value: Input) -> tuple[Any, Fault | None]:
+        verdict = got, fault = self._judge(value)
+        if fault:
+            self._listen(fault.got, fault.expected, *(outcome for _, outcome in fault.steps))
+        elif type(got) is list or got.status != RETURNED or self._guard.has_started_a_program:
+            self._listen(got)
+        if not self._state[0]:
+            return verdict
+        self.remarks.clear()  # they describe a call that was cut short
+        rejection = self._rejection()
+        return [rejection] if self._judge.subjects.kind == "pages" else rejection, None
+
+    def run_target(self, value: Input) -> Any:
+        return self._reviewed(self._judge.run_target(value))
+
+    def run_oracle(self, value: Input) -> Any:
+        return self._reviewed(self._judge.run_oracle(value))
+
+    def _reviewed(self, got: Any) -> Any:
+        self._listen(got)
+        if not self._state[0]:
+            return got
+        return [self._rejection()] if type(got) is list else self._rejection()
+
+    def _listen(self, *outcomes: Any) -> None:
+        """Look for signs that Landlock refused something."""
+        for outcome in outcomes:
+            if type(outcome) is list:
+                self._listen(*outcome)
+            elif outcome and outcome.status != RETURNED and type(outcome.value) is str:
+                if "ermission denied" in outcome.value or outcome.error == "OperationalError":
+                    is_program = outcome.error.startswith(("exit status", "SIG"))
+                    path = complaints.in_output(outcome.value) if is_program else complaints.in_exception(outcome)
+                    self._guard.note_refusal(path, tuple(outcome.frames[-1:]))
+        if self._guard.has_started_a_program:  # it writes to our log
+            self._guard.has_started_a_program = False
+            with suppress(OSError):
+                overhear(os.pread(2, 1 << 14, max(0, os.fstat(2).st_size - (1 << 14))))
+                os.ftruncate(2, 0)
+
+    def _rejection(self) -> Outcome:
+        if self._state[0] == ASKING:  # from a process that the target forked, or from a remote oracle
+            _exit(0)
+        remark = self._guard.mailbox.take().remark(self._judge.state[Progress.INDEX])
+        if remark.key not in self._told:
+            self._told.add(remark.key)
+            self.remarks.append(remark)
+        return Outcome(REFUSED, "stopped by the guard", "PermissionError", ("PermissionError", ""))

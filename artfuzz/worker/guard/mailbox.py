@@ -1,0 +1,73 @@
+"""What the guard and the engine tell each other, in the file that holds a worker's progress.
+
+Being shared memory, it also reaches a remote oracle and whatever the target forks, and outlives them all.
+"""
+
+from __future__ import annotations
+
+import marshal
+import mmap
+import os
+from typing import NamedTuple
+
+from ..protocol import Frame, Remark
+
+QUIET, STOPPED, ASKING = range(3)
+# What an action does. The guard learns of NATIVE ones, by programs and C code, only from their complaints.
+WRITE, CREATE, CHANGE, DELETE, RENAME, DATABASE = "write", "create", "change", "delete", "rename", "open the database"
+SHELL, START, CONNECT, NATIVE = "run the shell command", "start", "connect to", "change, from outside Python,"
+Site = tuple[Frame, ...]  # the innermost calls in the target's code
+
+_START, _SIZE = 1 << 20, 1 << 16  # well past the progress, and aligned for any page size
+_VERSION = 4  # of marshal, which every interpreter reads alike
+
+
+class Action(NamedTuple):
+    verb: str
+    subject: str  # an absolute path, a command or an address
+    site: Site
+
+    def remark(self, index: int) -> Remark:
+        where = f" at {os.path.basename(self.site[-1][0])}:{self.site[-1][1]}" if self.site else ""
+        subject = repr(self.subject[:200]) if self.subject else "a file"
+        remedy = "" if self.verb == CONNECT else " --no-guard allows it."
+        text = f"The guard stopped an attempt to {self.verb} {subject}{where}. Such inputs count as rejected.{remedy}"
+        return Remark(f"guard {self.verb}{where}", text, index)
+
+
+class Rules(NamedTuple):
+    """An action that is in neither collection ends the worker with a question, if `asks`, and else is stopped."""
+
+    folder: str  # for temporary files
+    fixed: frozenset[Action] = frozenset()  # allowed, since the input has no say in them
+    steered: frozenset[Site] = frozenset()  # where the input has a say
+    asks: bool = True
+    watched: Site | None = None  # in a probe: ask about anything new here, even if it would fail by itself
+
+
+class Mailbox:
+    def __init__(self, descriptor: int, rules: Rules | None = None) -> None:
+        """The engine gives the rules, and the others read them."""
+        if rules:
+            packed = rules._replace(fixed=frozenset(map(tuple, rules.fixed)))  # type: ignore[arg-type]
+            os.pwrite(descriptor, marshal.dumps(tuple(packed), _VERSION), _START + _SIZE)
+        else:
+            rules = Rules(*marshal.loads(os.pread(descriptor, os.fstat(descriptor).st_size - _START, _START + _SIZE)))
+        self.rules = rules._replace(fixed=frozenset(Action(*each) for each in rules.fixed))
+        self.memory = mmap.mmap(descriptor, _SIZE, offset=_START)  # the state in one byte, then the action
+
+    @property
+    def state(self) -> int:
+        return self.memory[0]
+
+    def post(self, state: int, action: Action) -> None:
+        """The first stop stays, since later ones may only follow from it."""
+        if state > self.state:
+            packed = marshal.dumps((action.verb, action.subject[:5000], action.site), _VERSION)
+            self.memory[1 : 1 + len(packed)] = packed
+            self.memory[0] = state
+
+    def take(self) -> Action:
+        action = Action(*marshal.loads(self.memory[1:]))
+        self.memory[0] = QUIET
+        return action
