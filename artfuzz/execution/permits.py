@@ -5,7 +5,7 @@ The target runs on other inputs, each in a process that ends before the action i
 
 import os
 import re
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
 
@@ -15,6 +15,7 @@ from artfuzz.worker.protocol import Input
 
 MAX_PER_SITE = 64
 _MAX_SOURCE = 4 << 20
+_WORD, _LETTERS = re.compile(r"[^\W_]+"), re.compile(r"[^\W\d_]+")
 Probe = Callable[[Input], Action | None]  # what another input asks for at the same place, if it gets there
 
 
@@ -30,8 +31,9 @@ class Permits:
         """Fixed files that do not exist yet. Until they do, Landlock must leave their whole folder open."""
         return [path for verb, path, _ in self.fixed if verb == WRITE and "$$" not in path and not os.path.exists(path)]
 
-    def decide(self, action: Action, value: Input, is_json: bool, probe: Probe, code: Iterable[str]) -> None:
-        """`code` are the target's files."""
+    def decide(self, action: Action, value: Input, is_json: bool, probe: Probe, code: list[str]) -> None:
+        """`code` are the target's files and its working folder."""
+        code = [*code, *(file for file, _, _ in action.site)]
         is_crowded = sum(each.site == action.site for each in self.fixed) >= MAX_PER_SITE
         if action in self.fixed or is_crowded or not _is_fixed(action, value, is_json, probe, code):
             self.steered.add(action.site)
@@ -42,13 +44,14 @@ class Permits:
                 Path(action.subject).touch()
 
 
-def _is_fixed(action: Action, value: Input, is_json: bool, probe: Probe, code: Iterable[str]) -> bool:
+def _is_fixed(action: Action, value: Input, is_json: bool, probe: Probe, code: list[str]) -> bool:
     is_folder = os.path.isdir(action.subject)
     if action.verb == NATIVE and (is_folder or not os.path.splitext(action.subject)[1]):
         return False  # a complaint does not say whether a file or a folder was meant
+    if action.verb in (DELETE, RENAME) and any(Path(file).is_relative_to(action.subject) for file in code):
+        return False
     said = " ".join(variants.texts_of(value, is_json)).lower()
-    words = re.findall(r"[^\W_]+", action.subject.lower())
-    shared = [word for word in words if word in said]
+    shared = [word for word in _WORD.findall(action.subject.lower()) if word in said]
     unrelated = variants.unrelated(value, is_json)
     agreeing = []
     for other in (*unrelated, *variants.similar(value, is_json, shared)):
@@ -56,19 +59,21 @@ def _is_fixed(action: Action, value: Input, is_json: bool, probe: Probe, code: I
         if asked and asked != action:
             return False
         agreeing += [other] if asked else []
-    if not unrelated or any(other in agreeing for other in unrelated):
+    if any(other in agreeing for other in unrelated):
         return True
-    # Only inputs like this one get there. Then the name must come from the code, and the input must not hold it.
     if is_folder and action.verb in (DELETE, RENAME):
         return False
+    return _is_named_by_code(action, said, [" ".join(variants.texts_of(each, is_json)) for each in agreeing], code)
+
+
+def _is_named_by_code(action: Action, said: str, agreeing: list[str], code: list[str]) -> bool:
+    """For an action that only inputs like this one lead to. `agreeing` is what the others among them say."""
     name = os.path.basename(action.subject) if os.path.isabs(action.subject) else action.subject
-    own = re.findall(r"[^\W\d_]+", name.lower())
-    given = set(re.findall(r"[^\W_]+", said))
-    spoken = given.intersection(re.findall(r"[^\W_]+", name.lower()))
-    if any(all(word in " ".join(variants.texts_of(other, is_json)).lower() for other in agreeing) for word in spoken):
+    own = _LETTERS.findall(name.lower())
+    spoken = set(_WORD.findall(said)).intersection(_WORD.findall(name.lower()))
+    if any(all(word in other.lower() for other in agreeing) for word in spoken):
         return False
-    source = _source([*code, *(file for file, _, _ in action.site)])
-    return bool(own) and all(word in source for word in own)
+    return bool(own) and _source(code).issuperset(own)
 
 
 def _source(files: list[str]) -> set[str]:
@@ -77,4 +82,4 @@ def _source(files: list[str]) -> set[str]:
     for file in dict.fromkeys(files):
         with suppress(OSError), open(file, "rb") as opened:
             texts.append(opened.read(_MAX_SOURCE).decode("utf-8", "replace"))
-    return set(re.findall(r"[^\W\d_]+", " ".join(texts).lower()))
+    return set(_LETTERS.findall(" ".join(texts).lower()))

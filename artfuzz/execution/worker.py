@@ -15,12 +15,12 @@ from artfuzz.execution.host import LOAD_SECONDS, Host, scratch_file
 from artfuzz.execution.processes import ProcessTree, Usage
 from artfuzz.execution.stacks import death_failure, stall_failure
 from artfuzz.execution.watchdog import Limits, Watchdog
-from artfuzz.worker.channel import Channel, Progress
-from artfuzz.worker.guard.mailbox import ASKING, STOPPED, Action, Mailbox, Site
+from artfuzz.worker.channel import MAX_BATCH, Channel, Progress
+from artfuzz.worker.guard import complaints, landlock
+from artfuzz.worker.guard.mailbox import ASKING, NATIVE, REMARK, STOPPED, Action, Mailbox, Site
 from artfuzz.worker.protocol import (
     DUMP_STACK,
     FAILED,
-    REJECTED,
     SAMPLE_STACK,
     Done,
     Failed,
@@ -34,6 +34,7 @@ from artfuzz.worker.protocol import (
     Remark,
     Request,
     RunAll,
+    RunBatch,
 )
 
 POLL_SECONDS, EAGER_POLL_SECONDS = 0.02, 0.005
@@ -75,6 +76,7 @@ class Worker:
         self._asks = True  # whether the guard may ask about an action that is new
         self._watched: Site | None = None  # the place that this worker probes
         self._answer: Action | None = None
+        self._fatal = frozenset[Input]()
 
     def __enter__(self) -> Self:
         return self
@@ -102,7 +104,7 @@ class Worker:
         with theirs, scratch_file() as shared:
             shared.truncate(Progress.SIZE)
             self._progress = Progress(shared.fileno())
-            rules = self.host.permits.rules(self.host.folder)._replace(asks=self._asks, watched=self._watched)
+            rules = self.host.permits.rules(self.host.folder)._replace(asks=self._asks, watched=self._watched, fatal=self._fatal)
             self._mailbox, self._unborn = Mailbox(shared.fileno(), rules), self.host.permits.unborn()
             descriptors = [theirs.fileno(), shared.fileno(), self._log.fileno()]
             self.pid = self.host.fork(descriptors, replace(self.options, watch=self._watch, known=known))
@@ -256,19 +258,35 @@ class Worker:
         status = self.stop()
         if self._mailbox.state == ASKING:
             return self._settle(self._mailbox.take(), max(index, 0))
+        if index != _NOT_STARTED and (stopped := self._stopped_action(log)):
+            return self._start_again_without(index, stopped)
         if index == _NOT_STARTED and not self.options.mutant:
             raise UsageError(f"A worker died while setting up, with status {status}. {log[-300:]}")
         report, index = self._report, max(index, 0)
         self._conclude(index)
-        if self._mailbox.state == STOPPED:  # it hung or died of being stopped
-            report.verdicts.append(REJECTED)
-            report.remarks.append(self._mailbox.take().remark(index))
-        else:
-            report.verdicts.append(FAILED)
-            report.failures[index] = failure or death_failure(status, side, log)
+        report.verdicts.append(FAILED)
+        report.failures[index] = failure or death_failure(status, side, log)
         report.died = True
         report.lost_seconds = time.monotonic() - self._moved + (self.poll_seconds if failure else 0.003)
         return report
+
+    def _stopped_action(self, log: str) -> Action | None:
+        if self._mailbox.state == STOPPED:
+            return self._mailbox.take()
+        is_confined = not self.host.recipe.no_guard and landlock.version()
+        return Action(NATIVE, "", ()) if is_confined and complaints.in_output(log) is not None else None
+
+    def _start_again_without(self, index: int, stopped: Action) -> Report | None:
+        """To hang or die of being stopped is no bug. The next process rejects that input without running it."""
+        request, remarks = self._request, [*self._report.remarks, stopped.remark(index)]
+        if request.inputs[index] in self._fatal:
+            raise UsageError(f"A worker keeps dying. {remarks[-1].text}")
+        self._fatal |= {request.inputs[index]}
+        if isinstance(request, RunBatch):  # or a batch of such inputs would never report
+            request = replace(request, inputs=request.inputs[: index + 1])
+        self.submit(request, self._limits)
+        self._report.remarks += remarks
+        return None
 
     def _settle(self, action: Action, index: int) -> Report | None:
         """Answer the guard's question, and start the request again."""
@@ -283,7 +301,7 @@ class Worker:
         else:
             value, known = inputs[min(index, len(inputs) - 1)], getattr(host, "description", None)
             is_json = known is not None and known["input"] not in ("str", "bytes")
-            files = known["files"] if known else []
+            files = [host.recipe.cwd, *(known["files"] if known else ())]
             host.permits.decide(action, value, is_json, lambda other: self._probe(action.site, other), files)
         self.submit(self._request, self._limits)
         return None
@@ -293,6 +311,13 @@ class Worker:
             probe._asks, probe._watched = False, site
             probe.run(RunAll([value]))
             return probe._answer
+
+
+def stopped_by_guard(host: Host, inputs: Sequence[Input]) -> str | None:
+    """What the guard says about these inputs, if it stops any."""
+    with Worker(host) as worker:
+        remarks = worker.run(RunAll(inputs[-MAX_BATCH:])).remarks
+    return next((each.text for each in remarks if each.key.startswith(REMARK)), None)
 
 
 def _readable(workers: Iterable[Worker], seconds: float) -> bool:

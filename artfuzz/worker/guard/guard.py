@@ -18,7 +18,9 @@ from .grants import DEVICES, grants
 from .mailbox import ASKING, CONNECT, NATIVE, SHELL, START, STOPPED, Action, Mailbox, Site
 
 _exit = os._exit
+_STOPPED = "Stopped by artfuzz's guard"
 _SITE_DEPTH = 4
+_MAX_STOPS = 100  # in one call; then the target seems to be trying again for ever
 _OUR_LAUNCHERS = tuple(os.path.join(WORKER_FOLDER, name) for name in ("programs", "portability"))
 # For each event, which of its arguments is the address.
 _NETWORK = {f"socket.{name}": 1 for name in ("connect", "sendto", "sendmsg")}
@@ -34,6 +36,7 @@ class Guard:
         self.rules = self.mailbox.rules
         self.is_confined = False
         self.has_started_a_program = False
+        self._stops = 0
         self._guards_files = not recipe.no_guard
         folder = os.path.realpath(self.rules.folder)
         self._free = {folder, *DEVICES}  # with all below them
@@ -72,11 +75,15 @@ class Guard:
             elif event.startswith("tempfile."):
                 shown = subject.replace(caller.f_locals.get("name", "*"), "*")
             shown = re.sub(rf"(?<![^\W_]){os.getpid()}(?![^\W_])", "$$", shown) if os.getpid() > 99 else shown
-            action = Action(verb, shown, site_of(caller))
+            action, was_stopped = Action(verb, shown, site_of(caller)), bool(self.mailbox.state)
             if (can_succeed or action.site == self.rules.watched) and not self.allows(action):
-                raise PermissionError(errno.EPERM, "Stopped by artfuzz's guard", subject)
+                raise self._refusal(subject, was_stopped)
             if can_succeed and event.startswith(("tempfile.", "shutil.rmtree")):
                 self._free.add(subject)
+
+    def _refusal(self, subject: str, is_repeat: bool) -> BaseException:
+        self._stops = self._stops + 1 if is_repeat else 1
+        return SystemExit(_STOPPED) if self._stops > _MAX_STOPS else PermissionError(errno.EPERM, _STOPPED, subject)
 
     def _is_free(self, path: str) -> bool:
         while path not in self._free and path != os.path.dirname(path):
@@ -132,7 +139,7 @@ def prepare(recipe: Recipe) -> None:
         if event in _NETWORK and (address := arguments[_NETWORK[event]]) is not None:
             if _armed:
                 _armed.mailbox.post(STOPPED, Action(CONNECT, str(address), site_of(sys._getframe(1))))
-            raise PermissionError(errno.EPERM, "Stopped by artfuzz's guard", str(address))
+            raise PermissionError(errno.EPERM, _STOPPED, str(address))
 
     landlock.version()  # once, rather than in each worker
     if recipe.no_network:

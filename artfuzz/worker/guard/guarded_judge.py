@@ -26,12 +26,15 @@ class GuardedJudge:
         self._judge = judge
         self._guard = guard
         self._state = guard.mailbox.memory
+        self._fatal = guard.rules.fatal
         self._told = set[str]()
 
     def __getattr__(self, name: str) -> Any:
         return getattr(self._judge, name)
 
     def __call__(self, value: Input) -> tuple[Any, Fault | None]:
+        if self._fatal and value in self._fatal:
+            return self._as_verdict(_stopped())
         verdict = got, fault = self._judge(value)
         if fault:
             self._listen(fault.got, fault.expected, *(outcome for _, outcome in fault.steps))
@@ -40,20 +43,24 @@ class GuardedJudge:
         if not self._state[0]:
             return verdict
         self.remarks.clear()  # they describe a call that was cut short
-        rejection = self._rejection()
+        return self._as_verdict(self._rejection())
+
+    def _as_verdict(self, rejection: Outcome) -> tuple[Any, None]:
         return [rejection] if self._judge.subjects.kind == "pages" else rejection, None
 
     def run_target(self, value: Input) -> Any:
-        return self._reviewed(self._judge.run_target(value))
+        return self._reviewed(self._judge.run_target, value)
 
     def run_oracle(self, value: Input) -> Any:
-        return self._reviewed(self._judge.run_oracle(value))
+        return self._reviewed(self._judge.run_oracle, value)
 
-    def _reviewed(self, got: Any) -> Any:
-        self._listen(got)
-        if not self._state[0]:
-            return got
-        return [self._rejection()] if type(got) is list else self._rejection()
+    def _reviewed(self, run: Any, value: Input) -> Any:
+        if value not in self._fatal:
+            self._listen(got := run(value))
+            if not self._state[0]:
+                return got
+        rejection = _stopped() if value in self._fatal else self._rejection()
+        return [rejection] if self._judge.scales.stepwise else rejection
 
     def _listen(self, *outcomes: Any) -> None:
         """Look for signs that Landlock refused something."""
@@ -78,4 +85,8 @@ class GuardedJudge:
         if remark.key not in self._told:
             self._told.add(remark.key)
             self.remarks.append(remark)
-        return Outcome(REFUSED, "stopped by the guard", "PermissionError", ("PermissionError", ""))
+        return _stopped()
+
+
+def _stopped() -> Outcome:
+    return Outcome(REFUSED, "stopped by the guard", "PermissionError", ("PermissionError", ""))

@@ -10,7 +10,7 @@ import mmap
 import os
 from typing import NamedTuple
 
-from ..protocol import Frame, Remark
+from ..protocol import Frame, Input, Remark
 
 QUIET, STOPPED, ASKING = range(3)
 # What an action does. The guard learns of NATIVE ones, by programs and C code, only from their complaints.
@@ -20,6 +20,9 @@ Site = tuple[Frame, ...]  # the innermost calls in the target's code
 
 _START, _SIZE = 1 << 20, 1 << 16  # well past the progress, and aligned for any page size
 _VERSION = 4  # of marshal, which every interpreter reads alike
+
+
+REMARK = "guard"  # how the key of each of its remarks begins
 
 
 class Action(NamedTuple):
@@ -32,7 +35,7 @@ class Action(NamedTuple):
         subject = repr(self.subject[:200]) if self.subject else "a file"
         remedy = "" if self.verb == CONNECT else " --no-guard allows it."
         text = f"The guard stopped an attempt to {self.verb} {subject}{where}. Such inputs count as rejected.{remedy}"
-        return Remark(f"guard {self.verb}{where}", text, index)
+        return Remark(f"{REMARK} {self.verb}{where}", text, index)
 
 
 class Rules(NamedTuple):
@@ -42,6 +45,7 @@ class Rules(NamedTuple):
     fixed: frozenset[Action] = frozenset()  # allowed, since the input has no say in them
     steered: frozenset[Site] = frozenset()  # where the input has a say
     asks: bool = True
+    fatal: frozenset[Input] = frozenset()  # inputs on which a worker hung or died after it was stopped
     watched: Site | None = None  # in a probe: ask about anything new here, even if it would fail by itself
 
 
