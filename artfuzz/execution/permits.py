@@ -14,6 +14,7 @@ from artfuzz.worker.guard.mailbox import DELETE, NATIVE, RENAME, WRITE, Action, 
 from artfuzz.worker.protocol import Input
 
 MAX_PER_SITE = 64
+_MAX_MOVES = 8
 _MAX_SOURCE = 4 << 20
 _WORD, _LETTERS = re.compile(r"[^\W_]+"), re.compile(r"[^\W\d_]+")
 Probe = Callable[[Input], Action | None]  # what another input asks for at the same place, if it gets there
@@ -35,13 +36,35 @@ class Permits:
         """`code` are the target's files and its working folder."""
         code = [*code, *(file for file, _, _ in action.site)]
         is_crowded = sum(each.site == action.site for each in self.fixed) >= MAX_PER_SITE
-        if action in self.fixed or is_crowded or not _is_fixed(action, value, is_json, probe, code):
+        fixed = None if action in self.fixed or is_crowded else _fixed(action, value, is_json, probe, code)
+        if fixed is None:
             self.steered.add(action.site)
             return
+        action = fixed
         self.fixed.add(action)
         if action.verb == NATIVE and not os.path.exists(action.subject):
             with suppress(OSError):  # Landlock can open a single file only if it exists
                 Path(action.subject).touch()
+
+
+def undo(created: list[str]) -> None:
+    """Remove what a call made before it was cut short, such as a lock that it would have released."""
+    for path in reversed(created):
+        with suppress(OSError):
+            (os.rmdir if os.path.isdir(path) else os.remove)(path)
+
+
+class _Moved(Exception):
+    """The input itself now asks for another action. The files have changed, as they do while a log is rotated."""
+
+
+def _fixed(action: Action, value: Input, is_json: bool, probe: Probe, code: list[str]) -> Action | None:
+    for _ in range(_MAX_MOVES):
+        try:
+            return action if _is_fixed(action, value, is_json, probe, code) else None
+        except _Moved as moved:
+            action = moved.args[0]
+    return None
 
 
 def _is_fixed(action: Action, value: Input, is_json: bool, probe: Probe, code: list[str]) -> bool:
@@ -57,6 +80,8 @@ def _is_fixed(action: Action, value: Input, is_json: bool, probe: Probe, code: l
     for other in (*unrelated, *variants.similar(value, is_json, shared)):
         asked = probe(other)
         if asked and asked != action:
+            if probe(value) == asked:
+                raise _Moved(asked)
             return False
         agreeing += [other] if asked else []
     if any(other in agreeing for other in unrelated):

@@ -12,6 +12,7 @@ from typing import Any, Self
 
 from artfuzz.errors import UsageError
 from artfuzz.execution.host import LOAD_SECONDS, Host, scratch_file
+from artfuzz.execution.permits import undo
 from artfuzz.execution.processes import ProcessTree, Usage
 from artfuzz.execution.stacks import death_failure, stall_failure
 from artfuzz.execution.watchdog import Limits, Watchdog
@@ -104,7 +105,9 @@ class Worker:
         with theirs, scratch_file() as shared:
             shared.truncate(Progress.SIZE)
             self._progress = Progress(shared.fileno())
-            rules = self.host.permits.rules(self.host.folder)._replace(asks=self._asks, watched=self._watched, fatal=self._fatal)
+            rules = self.host.permits.rules(self.host.folder)._replace(
+                asks=self._asks, watched=self._watched, fatal=self._fatal
+            )
             self._mailbox, self._unborn = Mailbox(shared.fileno(), rules), self.host.permits.unborn()
             descriptors = [theirs.fileno(), shared.fileno(), self._log.fileno()]
             self.pid = self.host.fork(descriptors, replace(self.options, watch=self._watch, known=known))
@@ -291,8 +294,9 @@ class Worker:
     def _settle(self, action: Action, index: int) -> Report | None:
         """Answer the guard's question, and start the request again."""
         if self._watched is not None:
-            self._answer = action
+            self._answer = action if action.site == self._watched else None
             return Report(died=True)
+        undo(self._mailbox.created)
         host, inputs = self.host, self._request.inputs
         if self.options.mutant and self.options.mutant.site >= 0:  # it may do only what the original does
             with Worker(host) as original:
@@ -308,8 +312,9 @@ class Worker:
 
     def _probe(self, site: Site, value: Input) -> Action | None:
         with Worker(self.host) as probe:
-            probe._asks, probe._watched = False, site
+            probe._watched = site
             probe.run(RunAll([value]))
+            undo(probe._mailbox.created)
             return probe._answer
 
 

@@ -12,8 +12,9 @@ from artfuzz.cluster.pool import Context
 from artfuzz.execution.host import Host
 from artfuzz.execution.worker import Report, SetupError, Worker
 from artfuzz.mutants.catalogue import Mutant
+from artfuzz.worker.guard.guarded_judge import STOPPED_MESSAGE
 from artfuzz.worker.protocol import ACCEPTED, Compare, Fork, Input, MutantChoice, Observe
-from artfuzz.worker.results.outcomes import restored
+from artfuzz.worker.results.outcomes import REFUSED, restored
 from artfuzz.worker.serving.switch import in_words, same_outcome
 
 # A mutant may take this many times the original's processor time, and a little more.
@@ -65,12 +66,14 @@ def _host(context: Context, name: str = "warm") -> Host:
         if name != "cold":
             return Host(replace(recipe, target=moved(name, context.root) or name, input=recipe.input or known["input"]))
         own = str(recipe.target).partition(":")[0].partition(".")[0]
-        return Host(
+        cold = Host(
             recipe,
             sources=sources,
             preload=False,
             imports=[each for each in known["stdlib"] if each.partition(".")[0] != own],
         )
+        cold.description, cold.permits = known, _host(context).permits
+        return cold
 
     return context.keep(name, start)
 
@@ -96,6 +99,8 @@ def observe(context: Context, inputs: dict[int, Input]) -> Baseline:
     )
     cached: set[int] = set()
     for (index, value), first, again in zip(inputs.items(), observations, observations[len(inputs) :], strict=False):
+        if _was_stopped(restored(first[0])):  # as a test, it would run with no guard
+            continue
         if not same_outcome(restored(first[0]), restored(again[0]), context.settings.tolerance):
             baseline.unsteady.append(value)
             continue
@@ -106,6 +111,11 @@ def observe(context: Context, inputs: dict[int, Input]) -> Baseline:
     # Code that ran once and filled a cache may matter to inputs that were not seen to reach it.
     baseline.reach.update({site: list(baseline.cases) for site in cached})
     return baseline
+
+
+def _was_stopped(outcome: Any) -> bool:
+    first = outcome[0] if isinstance(outcome, list) else outcome
+    return first.status == REFUSED and bool(first.value == STOPPED_MESSAGE)
 
 
 def _run(

@@ -25,11 +25,15 @@ def in_output(text: str) -> str | None:
     return _if_writable(last) if names_a_file else ""
 
 
-def in_exception(outcome: Outcome) -> str | None:
-    """The words alone are not enough here, since a target may deny permissions of its own."""
+def in_outcome(outcome: Outcome) -> str | None:
+    """In an exception the words alone are not enough, since a target may deny permissions of its own."""
     message = str(outcome.value)
     if outcome.error == "OperationalError" and (match := _FROM_SQLITE.search(message)):
         return None if match[1] and _if_writable(match[1]) is None else ""
+    if "ermission denied" not in message:
+        return None
+    if outcome.error.startswith(("exit status", "SIG")):
+        return in_output(message)
     return in_output(message) if _FROM_THE_SYSTEM.search(message) and not _was_raised_in_python(outcome) else None
 
 

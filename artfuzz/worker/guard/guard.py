@@ -11,11 +11,25 @@ from types import FrameType
 from typing import Any
 
 from ..protocol import Recipe
-from ..results.outcomes import MAX_NAME, WORKER_FOLDER, in_stdlib
+from ..results.outcomes import WORKER_FOLDER, in_stdlib
 from . import complaints, landlock
 from .events import READERS, UNSEEN_COMMAND, Intent
 from .grants import DEVICES, grants
-from .mailbox import ASKING, CONNECT, NATIVE, SHELL, START, STOPPED, Action, Mailbox, Site
+from .mailbox import (
+    ASKING,
+    CONNECT,
+    CREATE,
+    NATIVE,
+    RENAME,
+    SHELL,
+    START,
+    STOPPED,
+    WRITE,
+    Action,
+    Mailbox,
+    Site,
+    clipped,
+)
 
 _exit = os._exit
 _STOPPED = "Stopped by artfuzz's guard"
@@ -63,23 +77,34 @@ class Guard:
             intents: list[Intent] = list(READERS[event](*arguments))
         except (ValueError, TypeError, OSError):  # no valid path, as the call itself is about to say
             return
-        for verb, subject, can_succeed in intents:
-            caller, shown = sys._getframe(2), subject
-            if verb in (SHELL, START):
-                if _is_ours(caller):
-                    continue
+        caller = sys._getframe(2)
+        intents = [each for each in intents if self._matters(each, caller)]
+        for intent in intents:
+            action, was_stopped = (
+                Action(intent.verb, self._name(event, intent, caller), site_of(caller)),
+                self.mailbox.state,
+            )
+            if (intent.can_succeed or action.site == self.rules.watched) and not self.allows(action):
+                raise self._refusal(intent.subject, bool(was_stopped))
+        for verb, subject, _ in (each for each in intents if each.can_succeed):
+            if verb == RENAME:  # it may come to hold older data
+                self.mailbox.created = [each for each in self.mailbox.created if each != subject]
+            elif verb in (WRITE, CREATE) and not os.path.lexists(subject):
+                self.mailbox.created += [subject]
+            elif verb in (SHELL, START):
                 self._expect_complaints()
-                shown = self._temporary_name.sub("$TMPDIR", subject)
-            elif self._is_free(subject):
-                continue
-            elif event.startswith("tempfile."):
-                shown = subject.replace(caller.f_locals.get("name", "*"), "*")
-            shown = re.sub(rf"(?<![^\W_]){os.getpid()}(?![^\W_])", "$$", shown) if os.getpid() > 99 else shown
-            action, was_stopped = Action(verb, shown, site_of(caller)), bool(self.mailbox.state)
-            if (can_succeed or action.site == self.rules.watched) and not self.allows(action):
-                raise self._refusal(subject, was_stopped)
-            if can_succeed and event.startswith(("tempfile.", "shutil.rmtree")):
+            if event.startswith(("tempfile.", "shutil.rmtree")):
                 self._free.add(subject)
+
+    def _matters(self, intent: Intent, caller: FrameType) -> bool:
+        return not (_is_ours(caller) if intent.verb in (SHELL, START) else self._is_free(intent.subject))
+
+    def _name(self, event: str, intent: Intent, caller: FrameType) -> str:
+        """Its subject, less what differs each time for other reasons than the input."""
+        name = self._temporary_name.sub("$TMPDIR", intent.subject)
+        if event.startswith("tempfile."):
+            name = name.replace(caller.f_locals.get("name", "*"), "*")
+        return clipped(re.sub(rf"(?<![^\W_]){os.getpid()}(?![^\W_])", "$$", name) if os.getpid() > 99 else name)
 
     def _refusal(self, subject: str, is_repeat: bool) -> BaseException:
         self._stops = self._stops + 1 if is_repeat else 1
@@ -105,7 +130,7 @@ class Guard:
     def note_refusal(self, path: str | None, site: Site) -> None:
         """Landlock refused `path`, unless that is None."""
         if path is not None and self.is_confined and not self.mailbox.state and not (path and self._is_free(path)):
-            action = Action(NATIVE, path, site)
+            action = Action(NATIVE, clipped(path), site)
             if self.allows(action):  # it may be written, so this was an attempt at more than that
                 self.mailbox.post(STOPPED, action)
 
@@ -152,7 +177,7 @@ def site_of(frame: FrameType | None) -> Site:
     frames = []
     while frame and not frame.f_code.co_filename.startswith(os.path.join(WORKER_FOLDER, "serving")):
         if not frame.f_code.co_filename.startswith(WORKER_FOLDER):
-            frames.append((frame.f_code.co_filename[-1000:], frame.f_lineno or 0, frame.f_code.co_name[:MAX_NAME]))
+            frames.append((frame.f_code.co_filename[-300:], frame.f_lineno or 0, frame.f_code.co_name[:100]))
         frame = frame.f_back
     return tuple(([each for each in frames if not in_stdlib(each[0])] or frames)[:_SITE_DEPTH][::-1])
 

@@ -13,8 +13,9 @@ from ..running.faults import Fault
 from ..running.judge import Judge
 from . import complaints
 from .guard import Guard, overhear
-from .mailbox import ASKING
+from .mailbox import ASKING, HAS_CREATED, STATE
 
+STOPPED_MESSAGE = "stopped by the guard"
 _exit = os._exit
 
 
@@ -25,7 +26,7 @@ class GuardedJudge:
         self.remarks = judge.remarks
         self._judge = judge
         self._guard = guard
-        self._state = guard.mailbox.memory
+        self._mail = guard.mailbox.memory
         self._fatal = guard.rules.fatal
         self._told = set[str]()
 
@@ -35,12 +36,13 @@ class GuardedJudge:
     def __call__(self, value: Input) -> tuple[Any, Fault | None]:
         if self._fatal and value in self._fatal:
             return self._as_verdict(_stopped())
+        self._mail[HAS_CREATED] = 0
         verdict = got, fault = self._judge(value)
         if fault:
             self._listen(fault.got, fault.expected, *(outcome for _, outcome in fault.steps))
         elif type(got) is list or got.status != RETURNED or self._guard.has_started_a_program:
             self._listen(got)
-        if not self._state[0]:
+        if not self._mail[STATE]:
             return verdict
         self.remarks.clear()  # they describe a call that was cut short
         return self._as_verdict(self._rejection())
@@ -56,8 +58,9 @@ class GuardedJudge:
 
     def _reviewed(self, run: Any, value: Input) -> Any:
         if value not in self._fatal:
+            self._mail[HAS_CREATED] = 0
             self._listen(got := run(value))
-            if not self._state[0]:
+            if not self._mail[STATE]:
                 return got
         rejection = _stopped() if value in self._fatal else self._rejection()
         return [rejection] if self._judge.scales.stepwise else rejection
@@ -67,11 +70,8 @@ class GuardedJudge:
         for outcome in outcomes:
             if type(outcome) is list:
                 self._listen(*outcome)
-            elif outcome and outcome.status != RETURNED and type(outcome.value) is str:
-                if "ermission denied" in outcome.value or outcome.error == "OperationalError":
-                    is_program = outcome.error.startswith(("exit status", "SIG"))
-                    path = complaints.in_output(outcome.value) if is_program else complaints.in_exception(outcome)
-                    self._guard.note_refusal(path, tuple(outcome.frames[-1:]))
+            elif outcome and outcome.status != RETURNED and (path := complaints.in_outcome(outcome)) is not None:
+                self._guard.note_refusal(path, tuple((file[-300:], line, "") for file, line, _ in outcome.frames[-1:]))
         if self._guard.has_started_a_program:  # it writes to our log
             self._guard.has_started_a_program = False
             with suppress(OSError):
@@ -79,7 +79,7 @@ class GuardedJudge:
                 os.ftruncate(2, 0)
 
     def _rejection(self) -> Outcome:
-        if self._state[0] == ASKING:  # from a process that the target forked, or from a remote oracle
+        if self._mail[STATE] == ASKING:  # from a process that the target forked, or from a remote oracle
             _exit(0)
         remark = self._guard.mailbox.take().remark(self._judge.state[Progress.INDEX])
         if remark.key not in self._told:
@@ -89,4 +89,4 @@ class GuardedJudge:
 
 
 def _stopped() -> Outcome:
-    return Outcome(REFUSED, "stopped by the guard", "PermissionError", ("PermissionError", ""))
+    return Outcome(REFUSED, STOPPED_MESSAGE, "PermissionError", ("PermissionError", ""))

@@ -8,9 +8,11 @@ from __future__ import annotations
 import marshal
 import mmap
 import os
+import zlib
 from typing import NamedTuple
 
-from ..protocol import Frame, Input, Remark
+from ..channel import Progress
+from ..protocol import Frame, Input, Remark, as_bytes
 
 QUIET, STOPPED, ASKING = range(3)
 # What an action does. The guard learns of NATIVE ones, by programs and C code, only from their complaints.
@@ -18,7 +20,8 @@ WRITE, CREATE, CHANGE, DELETE, RENAME, DATABASE = "write", "create", "change", "
 SHELL, START, CONNECT, NATIVE = "run the shell command", "start", "connect to", "change, from outside Python,"
 Site = tuple[Frame, ...]  # the innermost calls in the target's code
 
-_START, _SIZE = 1 << 20, 1 << 16  # well past the progress, and aligned for any page size
+STATE, HAS_CREATED, _ACTION, _CREATED, _RULES = 0, 1, 2, 8 << 10, 12 << 10  # where each lies, past the progress
+MAX_SUBJECT = 1000  # in bytes
 _VERSION = 4  # of marshal, which every interpreter reads alike
 
 
@@ -38,6 +41,12 @@ class Action(NamedTuple):
         return Remark(f"{REMARK} {self.verb}{where}", text, index)
 
 
+def clipped(subject: str) -> str:
+    """Short enough for the mailbox, and still unlike any other."""
+    data = as_bytes(subject)
+    return subject if len(data) <= MAX_SUBJECT else f"{subject[:200]}... {zlib.crc32(data):x}"
+
+
 class Rules(NamedTuple):
     """An action that is in neither collection ends the worker with a question, if `asks`, and else is stopped."""
 
@@ -52,26 +61,39 @@ class Rules(NamedTuple):
 class Mailbox:
     def __init__(self, descriptor: int, rules: Rules | None = None) -> None:
         """The engine gives the rules, and the others read them."""
+        start = Progress.SIZE + _RULES
         if rules:
             packed = rules._replace(fixed=frozenset(map(tuple, rules.fixed)))  # type: ignore[arg-type]
-            os.pwrite(descriptor, marshal.dumps(tuple(packed), _VERSION), _START + _SIZE)
+            os.pwrite(descriptor, marshal.dumps(tuple(packed), _VERSION), start)
         else:
-            rules = Rules(*marshal.loads(os.pread(descriptor, os.fstat(descriptor).st_size - _START, _START + _SIZE)))
+            rules = Rules(*marshal.loads(os.pread(descriptor, os.fstat(descriptor).st_size - start, start)))
         self.rules = rules._replace(fixed=frozenset(Action(*each) for each in rules.fixed))
-        self.memory = mmap.mmap(descriptor, _SIZE, offset=_START)  # the state in one byte, then the action
+        self.memory = memoryview(mmap.mmap(descriptor, start))[Progress.SIZE :]
 
     @property
     def state(self) -> int:
-        return self.memory[0]
+        return self.memory[STATE]
 
     def post(self, state: int, action: Action) -> None:
         """The first stop stays, since later ones may only follow from it."""
         if state > self.state:
-            packed = marshal.dumps((action.verb, action.subject[:5000], action.site), _VERSION)
-            self.memory[1 : 1 + len(packed)] = packed
-            self.memory[0] = state
+            packed = marshal.dumps((action.verb, clipped(action.subject), action.site), _VERSION)
+            self.memory[_ACTION : _ACTION + len(packed)] = packed
+            self.memory[STATE] = state
+
+    @property
+    def created(self) -> list[str]:
+        """What the current call has made at fixed paths. If a question cuts it short, these must go."""
+        return list(marshal.loads(self.memory[_CREATED:])) if self.memory[HAS_CREATED] else []
+
+    @created.setter
+    def created(self, paths: list[str]) -> None:
+        packed = marshal.dumps(paths, _VERSION)
+        if len(packed) <= _RULES - _CREATED:
+            self.memory[_CREATED : _CREATED + len(packed)] = packed
+            self.memory[HAS_CREATED] = 1
 
     def take(self) -> Action:
-        action = Action(*marshal.loads(self.memory[1:]))
-        self.memory[0] = QUIET
+        action = Action(*marshal.loads(self.memory[_ACTION:]))
+        self.memory[STATE] = QUIET
         return action
