@@ -1,18 +1,27 @@
-"""Read from a harness's source how it takes its text out of a FuzzedDataProvider."""
+"""Guess from a harness's source how it takes its text out of a FuzzedDataProvider. Running it checks the guess."""
 
 import ast
+import operator
 import sys
+from collections.abc import Callable, Iterator
 from pathlib import Path
 
 from artfuzz.mutants.catalogue import read_source
-from artfuzz.worker.running.fdp import Draw, Layout
+from artfuzz.worker.running.fdp import TEXT_METHODS, Draw, Field, Layout
 
-PLAIN_TEXT: Layout = ((), 0, False)
-_TEXT = ("ConsumeUnicode", "ConsumeUnicodeNoSurrogates", "ConsumeString")
+PLAIN_TEXT: Layout = ((), (), False)
+_OPERATORS: dict[type, Callable[[int, int], int]] = {
+    ast.Add: operator.add,
+    ast.Sub: operator.sub,
+    ast.Mult: operator.mul,
+    ast.Pow: lambda left, right: int(left ** min(abs(right), 64)),
+    ast.LShift: lambda left, right: left << min(abs(right), 64),
+}
+Values = dict[str, ast.expr]  # what each name is assigned
 
 
 def layout_of(file: str | None, function: str) -> Layout | None:
-    """None if the harness uses no provider."""
+    """None if the harness shows no provider."""
     source = read_source(Path(file)) if file and file.endswith(".py") else ""
     if "FuzzedDataProvider" not in source:
         return None
@@ -25,7 +34,7 @@ def layout_of(file: str | None, function: str) -> Layout | None:
         return PLAIN_TEXT if "FuzzedDataProvider" in ast.unparse(entry) or function == "TestOneInput" else None
     values = {
         target.id: node.value
-        for node in ast.walk(tree)
+        for node in (*ast.walk(tree), *ast.walk(entry))
         if isinstance(node, ast.Assign)
         for target in node.targets
         if isinstance(target, ast.Name)
@@ -36,40 +45,54 @@ def layout_of(file: str | None, function: str) -> Layout | None:
         if isinstance(node, ast.Call) and isinstance(node.func, ast.Attribute)
     ]
     calls.sort(key=lambda pair: (pair[1].end_lineno, pair[1].end_col_offset))  # the order in which they run
-
-    def resolved(node: ast.expr) -> ast.expr:
-        return values.get(node.id, node) if isinstance(node, ast.Name) else node
-
     for at, (name, call) in enumerate(calls):
-        if name in (*_TEXT, "ConsumeBytes"):
-            length = resolved(call.args[0]) if call.args else None
-            draws: list[Draw] = []
-            skipped = 0
-            for earlier, node in calls[:at]:
-                if earlier == "ConsumeIntInRange" and len(node.args) == 2:
-                    low, high = (_number(resolved(bound)) for bound in node.args)
-                    draws.append((low or 0, high, node is length))
-                elif earlier == "PickValueInList":
-                    draws.append((0, 1, False))
-                elif earlier in ("ConsumeBool", "ConsumeInt", "ConsumeUInt"):
-                    skipped += (_number(resolved(node.args[0])) or 0) if node.args else 1
-            return tuple(draws), skipped, name == "ConsumeBytes"
+        if name in TEXT_METHODS:
+            return *_drawn(calls[:at], list(_sources(call, values)), values), name == "ConsumeBytes"
     return PLAIN_TEXT
 
 
-def _number(node: ast.expr) -> int | None:
+def _drawn(
+    calls: list[tuple[str, ast.Call]], length: list[ast.AST], values: Values
+) -> tuple[tuple[Draw, ...], tuple[Field, ...]]:
+    draws: list[Draw] = []
+    fields: list[Field] = []
+    for name, node in calls:
+        numbers = [_number(each, values) for each in node.args]
+        if name == "ConsumeIntInRange" and len(numbers) == 2:
+            draws.append((numbers[0] or 0, numbers[1], node in length))
+        elif name == "PickValueInList":
+            draws.append((0, 1, False))
+        elif name == "ConsumeProbability":
+            fields.append((8, False))
+        elif name in ("ConsumeBool", "ConsumeInt", "ConsumeUInt"):
+            fields.append((min(max(numbers[0] or 0, 0), 64) if numbers else 1, node in length))
+    return tuple(draws), tuple(fields)
+
+
+def _sources(node: ast.AST, values: Values) -> Iterator[ast.AST]:
+    """All that goes into an expression."""
+    for each in ast.walk(node):
+        yield each
+        if isinstance(each, ast.Name) and each.id in values:
+            yield from _sources(values[each.id], _without(each.id, values))
+
+
+def _without(name: str, values: Values) -> Values:
+    return {key: value for key, value in values.items() if key != name}
+
+
+def _number(node: ast.expr, values: Values) -> int | None:
     """None for what only the running harness knows, which is mostly the size of the data."""
     match node:
         case ast.Constant(value=int(value)):
             return value
         case ast.Attribute(attr="maxsize"):
             return sys.maxsize
-        case ast.BinOp(left=ast.Constant(value=int(left)), op=op, right=ast.Constant(value=int(right))):
-            if isinstance(op, ast.Mult):
-                return left * right
-            return (
-                (left ** min(right, 64) if isinstance(op, ast.Pow) else left << min(right, 64))
-                if isinstance(op, ast.Pow | ast.LShift)
-                else None
-            )
+        case ast.Name(id=name) if name in values:
+            return _number(values[name], _without(name, values))
+        case ast.UnaryOp(op=ast.USub(), operand=operand):
+            return (number := _number(operand, values)) and -number
+        case ast.BinOp(left=left, op=op, right=right) if type(op) in _OPERATORS:
+            first, second = _number(left, values), _number(right, values)
+            return None if first is None or second is None else _OPERATORS[type(op)](first, second)
     return None

@@ -11,9 +11,10 @@ from artfuzz.campaign.events import Executed
 from artfuzz.campaign.loop import Campaign, new_seed, open_host
 from artfuzz.errors import UsageError
 from artfuzz.execution.host import Host
-from artfuzz.formats.seed_folders import read_seeds
+from artfuzz.formats.seed_folders import NOT_TEXT, read_seeds
 from artfuzz.search.choosing import load_generator
 from artfuzz.search.search import Search
+from artfuzz.seeding.arrival import arrivals, complaint
 from artfuzz.seeding.harness import PLAIN_TEXT, layout_of
 from artfuzz.seeding.ordering import most_diverse
 from artfuzz.selection.rarity import Rarity
@@ -22,13 +23,16 @@ from artfuzz.settings.settings import DEFAULT_SECONDS, Settings
 from artfuzz.spaces.kinds import short_name
 from artfuzz.spaces.text_space import TextSpace
 from artfuzz.tokens.text_tokens import chars
+from artfuzz.triage.events import Notice
 from artfuzz.worker.protocol import FAILED, Input, InputKind, as_bytes
 from artfuzz.worker.running import fdp
+from artfuzz.worker.serving.spy import NO_PROVIDER
 
 MAX_ENTRIES = 500
 _SPARE = 5  # so many inputs are made for each that is kept
 _LEAST_RUNS = 3000
 _BARREN_BATCHES = 50
+_SAMPLE = "some text, long enough for a harness that skips short inputs"
 
 
 @dataclass
@@ -43,7 +47,7 @@ def make_seeds(settings: Settings, count: int, encode: str, on_progress: Callabl
     """A target of "" stands for none."""
     number = new_seed() if settings.seed is None else settings.seed
     settings = replace(settings, seed=number)
-    layout, notices = None, []
+    layout, notices, is_checked = None, [], False
     if settings.target:
         with Host(settings.recipe()) as host:
             kind = host.description["input"]
@@ -52,11 +56,12 @@ def make_seeds(settings: Settings, count: int, encode: str, on_progress: Callabl
             raise UsageError("Other fuzzers take bytes, so the target must take one str or bytes.")
         if layout and encode == "raw":
             notices.append("This harness uses FuzzedDataProvider, which garbles plain text. Pass --encode fdp.")
-        if encode == "fdp" and kind == "bytes" and not layout:
-            raise UsageError("--encode fdp is for a harness that uses FuzzedDataProvider, and this target uses none.")
+        is_checked = encode == "fdp" and kind == "bytes"
     if encode == "fdp":
-        layout = layout or PLAIN_TEXT
+        shows_provider, layout = bool(layout), layout or PLAIN_TEXT
         settings = replace(settings, input="str", fdp=layout)
+    if is_checked and not shows_provider and arrivals(settings.recipe(), [_SAMPLE]) == [NO_PROVIDER]:
+        raise UsageError("--encode fdp is for a harness that uses FuzzedDataProvider, and this target uses none.")
 
     def encoded(value: Input) -> bytes:
         return fdp.encode(str(value), layout) if encode == "fdp" and layout else as_bytes(value)
@@ -65,17 +70,21 @@ def make_seeds(settings: Settings, count: int, encode: str, on_progress: Callabl
         settings, count, notices, on_progress
     )
     rng, strategy = random.Random(settings.seed), Rarity(chars)
-    chosen: dict[bytes, None] = {}
+    chosen: dict[bytes, Input] = {}
     for tier in ([seed for seed in given.seeds if seed in best], list(best), others):
         fresh = list({data: value for value in tier if (data := encoded(value)) not in chosen}.values())
         chosen.update(
-            (encoded(fresh[index]), None) for index in most_diverse(fresh, count - len(chosen), strategy, rng, 10)
+            (encoded(fresh[index]), fresh[index])
+            for index in most_diverse(fresh, count - len(chosen), strategy, rng, 10)
         )
     if len(chosen) < count:
         raise UsageError(
             f"Only {len(chosen):,} distinct inputs that do not fail were found. "
             "Lower --count, or raise --max-len, --runs or --time."
         )
+    if is_checked:
+        texts = list(chosen.values())
+        notices += filter(None, [complaint(texts, arrivals(settings.recipe(), texts))])
     return Seeds(list(chosen), _entries(search, given), [*given.notices, *notices], number)
 
 
@@ -91,7 +100,11 @@ def _by_running(settings: Settings, count: int, notices: list[str], on_progress:
     with open_host(settings) as host:
         campaign = Campaign(settings, host, triage=False)
         with closing(campaign.events()) as events:
-            for event in (each for each in events if isinstance(each, Executed)):
+            for event in events:
+                if isinstance(event, Notice) and event.text not in campaign.given.notices:
+                    notices.append(event.text)
+                if not isinstance(event, Executed):
+                    continue
                 for value, verdict in zip(event.inputs, event.verdicts, strict=True):
                     if verdict >= FAILED:
                         failed_seeds.update([value] if value in campaign.search.corpus.seeds else [])
@@ -142,7 +155,7 @@ def _kind_without_target(settings: Settings) -> InputKind:
             return "bytes" if isinstance(load_generator(settings)(random.Random(0)), bytes) else "str"
     notices: list[str] = []
     read_seeds(settings.seeds, False, notices)
-    return "bytes" if notices else "str"
+    return "bytes" if any(notice.startswith(NOT_TEXT) for notice in notices) else "str"
 
 
 def _entries(search: Search, given: Given) -> list[bytes]:

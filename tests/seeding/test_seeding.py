@@ -8,6 +8,8 @@ import pytest
 
 from artfuzz.formats.files import sha1
 from artfuzz.seeding.harness import PLAIN_TEXT, layout_of
+from artfuzz.seeding.seed import make_seeds
+from artfuzz.settings.settings import make_settings
 from artfuzz.worker.running.fdp import encode
 
 needs_atheris = pytest.mark.skipif(not importlib.util.find_spec("atheris"), reason="needs Atheris")
@@ -78,6 +80,10 @@ def test_select_prefers_the_diverse(project):
         "return fdp.ConsumeUnicode(fdp.ConsumeIntInRange(0, fdp.remaining_bytes()))",
         "fdp.ConsumeIntInRange(0, 3); fdp.PickValueInList([1, 2]); return fdp.ConsumeUnicode(1000)",
         "fdp.ConsumeBool(); fdp.ConsumeInt(4); return fdp.ConsumeUnicode(1000)",
+        "return fdp.ConsumeUnicode(fdp.ConsumeUInt(2))",
+        "n = fdp.ConsumeInt(4) % 1000; fdp.ConsumeProbability(); return fdp.ConsumeUnicode(n)",
+        "fdp.ConsumeIntInRange(-200, 200); return fdp.ConsumeUnicode(1000)",
+        "fdp.ConsumeIntInRange(0, 2**32 - 1); return fdp.ConsumeUnicode(fdp.ConsumeIntInRange(-1, (1 << 16) - 1))",
         "return fdp.ConsumeBytes(fdp.ConsumeIntInRange(0, 5000)).decode()",
     ],
 )
@@ -90,6 +96,23 @@ def test_text_comes_out_of_the_real_provider(project, body):
             rng.choices(rng.choice(["ab\0\n", "aé中", "a😀\U0010ffff"]), k=rng.choice([1, 2, 9, 254, 255, 300]))
         )
         assert scope["TestOneInput"](encode(text, layout)) == text
+
+
+@needs_atheris
+@pytest.mark.parametrize(
+    ("body", "notice"),
+    [
+        ("return fdp.ConsumeUnicode(fdp.ConsumeUInt(2))", ""),
+        ("fdp.ConsumeIntList(2, 1); return fdp.ConsumeUnicode(1000)", "did not arrive"),
+        ("return fdp.ConsumeUnicode(2)", "Only the start"),
+    ],
+)
+def test_the_harness_is_run_to_see_whether_the_text_arrives(project, monkeypatch, body, notice):
+    monkeypatch.chdir(project.path)
+    head = "from atheris import FuzzedDataProvider\ndef TestOneInput(data):\n    fdp = FuzzedDataProvider(data)"
+    project.write("h.py", f"{head}\n    {body}")
+    notices = make_seeds(make_settings("h.py:TestOneInput", runs=100, seed=1), 20, "fdp", lambda _: None).notices
+    assert len(notices) == bool(notice) and notice in "".join(notices)
 
 
 def test_a_harness_in_newer_syntax_is_taken_to_read_plain_text(project):

@@ -4,15 +4,15 @@ from __future__ import annotations
 
 from typing import Optional
 
-# The integers that the harness draws before its text, as (low, high, is the text's length), where a high of
-# None stands for the size of the data; the bytes that it takes from the front; and whether it then asks
-# for bytes rather than text.
-Draw = tuple[int, Optional[int], bool]
-Layout = tuple[tuple[Draw, ...], int, bool]
+TEXT_METHODS = ("ConsumeUnicode", "ConsumeUnicodeNoSurrogates", "ConsumeString", "ConsumeBytes")
+# What a harness takes before its text. The last member of each says whether it is the text's length.
+Draw = tuple[int, Optional[int], bool]  # from the end: low and high, where None stands for the size of the data
+Field = tuple[int, bool]  # from the front: so many bytes
+Layout = tuple[tuple[Draw, ...], tuple[Field, ...], bool]  # and whether it then asks for bytes rather than text
 
 
 def encode(text: str, layout: Layout) -> bytes:
-    draws, skipped, wants_bytes = layout
+    draws, fields, wants_bytes = layout
     for _, high, is_length in draws:
         if is_length and high is not None:
             text = text[:high]
@@ -25,7 +25,8 @@ def encode(text: str, layout: Layout) -> bytes:
     else:
         body = b"\x00" + text.encode("utf-32-le", "surrogatepass")
     length = len(body) if wants_bytes else len(text)
-    body, tail = bytes(skipped) + body, b""
+    front = b"".join((min(length, 256**size - 1) * is_length).to_bytes(size, "little") for size, is_length in fields)
+    body, tail = front + body, b""
     for _ in range(3):  # a range that rests on the data's size grows with the tail itself
         size, tail = len(body) + len(tail), b""
         for low, high, is_length in draws:

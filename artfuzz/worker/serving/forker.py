@@ -38,7 +38,7 @@ from ..protocol import (
 )
 from ..results.outcomes import describe_error
 from ..running.judge import Judge
-from . import switch
+from . import spy, switch
 from .session import Session
 from .study import Study
 
@@ -50,6 +50,7 @@ _HANDLERS: dict[type, Any] = {
     GetOutcomes: Session.get_outcomes,
     Observe: switch.observe,
     Compare: switch.compare,
+    spy.CheckArrival: spy.check_arrival,
 }
 
 
