@@ -4,8 +4,8 @@ from pathlib import Path
 from typing import Any
 
 from artfuzz.errors import UsageError
-from artfuzz.formats.dictfile import format_dictionary, read_dictionary
-from artfuzz.formats.files import sha1, write_whole
+from artfuzz.formats.dictfile import add_to_dictionary, read_dictionary
+from artfuzz.formats.files import sha1
 from artfuzz.report.lines import counted
 from artfuzz.report.screen import Screen
 from artfuzz.seeding.export import dictionary_beside, require_empty, write_folder, write_zip
@@ -23,6 +23,9 @@ def execute(options: dict[str, Any], screen: Screen) -> tuple[int, dict[str, Any
         raise UsageError("Say how many inputs to write and where: --count N, and --out DIR or --zip FILE.")
     if "out" in own:
         require_empty(own["out"])
+    dictionaries = list(dict.fromkeys(map(dictionary_beside, places)))
+    for path in filter(Path.exists, dictionaries):
+        read_dictionary(path)  # if it is none, say so before the work
     settings = configured(options.pop("target") or "", options)
     seeds = make_seeds(
         settings,
@@ -33,11 +36,9 @@ def execute(options: dict[str, Any], screen: Screen) -> tuple[int, dict[str, Any
     for notice in seeds.notices:
         screen.note(notice, "warning")
     files = {sha1(data): data for data in seeds.inputs}
-    dictionaries = list(dict.fromkeys(map(dictionary_beside, places)))
-    for path in dictionaries:  # one that is there may be the user's own, so its entries stay
-        text = format_dictionary([*(read_dictionary(path) if path.exists() else []), *seeds.entries])
-        if not any(path.exists() and path.samefile(given) for given in settings.dict):
-            write_whole(path, (text or '" "\n').encode())  # libFuzzer refuses an empty file
+    for path in dictionaries:
+        if not any(path.exists() and path.samefile(given) for given in settings.dict):  # those are only ever read
+            add_to_dictionary(path, seeds.entries)
     if "out" in own:
         write_folder(own["out"], files)
     if "zip" in own:

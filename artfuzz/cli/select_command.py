@@ -1,12 +1,11 @@
 """artfuzz select"""
 
 import random
-from pathlib import Path
 from typing import Any
 
 from artfuzz.errors import UsageError
-from artfuzz.formats.files import read_bytes, sha1
-from artfuzz.formats.seed_folders import MAX_SEED, input_files
+from artfuzz.formats.files import sha1
+from artfuzz.formats.seed_folders import read_inputs
 from artfuzz.report.lines import counted
 from artfuzz.report.screen import Screen
 from artfuzz.seeding.export import require_empty, write_folder
@@ -22,8 +21,11 @@ def execute(options: dict[str, Any], screen: Screen) -> tuple[int, dict[str, Any
     if "out" in own:
         require_empty(own["out"])
     sources: dict[bytes, str] = {}
-    for file in input_files(folder):
-        sources.setdefault(read_bytes(Path(file), MAX_SEED), file)
+    notices: list[str] = []
+    for file, data in read_inputs(folder, notices).items():
+        sources.setdefault(data, file)
+    for notice in notices:
+        screen.note(notice, "warning")
     if not sources:
         raise UsageError(f"{folder} holds no inputs.")
     inputs, count = list(sources), own.get("count", len(sources))

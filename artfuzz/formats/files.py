@@ -1,6 +1,5 @@
 """Reading files as people save them, and writing files that are whole or absent."""
 
-import codecs
 import hashlib
 import json
 import os
@@ -12,13 +11,8 @@ from typing import Any
 from artfuzz.errors import UsageError
 
 FORMAT = 1
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF8, "utf-8-sig"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
+BOM = "\ufeff"
+_ENCODINGS = ("utf-32-le", "utf-32-be", "utf-8", "utf-16-le", "utf-16-be")  # a longer mark before its own start
 
 
 def read_bytes(path: Path, limit: int | None = None) -> bytes:
@@ -31,15 +25,20 @@ def read_bytes(path: Path, limit: int | None = None) -> bytes:
         raise UsageError(f"Cannot read {path}: {error.strerror}.") from None
 
 
-def decode(data: bytes) -> str:
-    """Text in the encoding that the data marks, else UTF-8. Raises UnicodeDecodeError."""
-    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), None)
+def encoding_of(data: bytes) -> str:
+    """The one that the data marks, else UTF-8."""
+    encoding = next((name for name in _ENCODINGS if data.startswith(BOM.encode(name))), None)
     if encoding is None and len(data) >= 8 and len(data) % 2 == 0:
         # Unmarked UTF-16 of mostly Latin text has zeros in every other byte, and only there.
         even, odd = data[::2].count(0), data[1::2].count(0)
         if min(even, odd) == 0 and max(even, odd) * 5 > len(data) * 2:
             encoding = "utf-16-be" if even else "utf-16-le"
-    return data.decode(encoding or "utf-8", "surrogatepass")
+    return encoding or "utf-8"
+
+
+def decode(data: bytes) -> str:
+    """Raises UnicodeDecodeError."""
+    return data.decode(encoding_of(data), "surrogatepass").removeprefix(BOM)
 
 
 def read_text(path: Path, limit: int = 16 << 20) -> str:

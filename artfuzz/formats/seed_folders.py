@@ -9,6 +9,7 @@ from artfuzz.formats.files import decode, read_bytes
 from artfuzz.worker.protocol import Input
 
 MAX_SEED = 1 << 20
+NOT_TEXT = "Not UTF-8"
 _CLUTTER = ("Thumbs.db", "desktop.ini", "__MACOSX", "__pycache__")
 
 
@@ -35,16 +36,30 @@ def _is_visible(name: str) -> bool:
     return not name.startswith(".") and name not in _CLUTTER
 
 
+def read_inputs(path: Path, notices: list[str]) -> dict[str, bytes]:
+    """By file. One that is too large or cannot be read is skipped, unless that leaves none."""
+    inputs, faults = {}, []
+    for file in input_files(path):
+        try:
+            inputs[file] = read_bytes(Path(file), MAX_SEED)
+        except UsageError as fault:
+            faults.append(str(fault))
+    if faults and not inputs:
+        raise UsageError(faults[0])
+    if faults:
+        notices.append(f"Skipped {'a seed' if len(faults) == 1 else f'{len(faults):,} seeds'}. {faults[0]}")
+    return inputs
+
+
 def read_seeds(paths: Iterable[Path], binary: bool, notices: list[str]) -> list[Input]:
     """Line ends are kept as they are, since a parser may care about them."""
     seeds: dict[Input, None] = {}
     legacy = []
     for path in paths:
-        files = input_files(path)
+        files = read_inputs(path, notices)
         if not files:
             notices.append(f"The seed folder {path} holds no files.")
-        for file in files:
-            data = read_bytes(Path(file), MAX_SEED)
+        for file, data in files.items():
             try:
                 seeds[data if binary else decode(data)] = None
             except UnicodeDecodeError:
@@ -52,5 +67,5 @@ def read_seeds(paths: Iterable[Path], binary: bool, notices: list[str]) -> list[
                 legacy.append(file)
     if legacy:
         others = f" and {len(legacy) - 1} more seeds" if len(legacy) > 1 else ""
-        notices.append(f"Not UTF-8, so read as Latin-1: {legacy[0]}{others}. Save as UTF-8, or pass --input bytes.")
+        notices.append(f"{NOT_TEXT}, so read as Latin-1: {legacy[0]}{others}. Save as UTF-8, or pass --input bytes.")
     return list(seeds)
