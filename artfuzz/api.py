@@ -1,6 +1,8 @@
 """Fuzzing from Python."""
 
 import os
+import re
+from dataclasses import fields
 from typing import Any
 
 from artfuzz.campaign.result import Result
@@ -8,8 +10,14 @@ from artfuzz.campaign.run import Run
 from artfuzz.cluster.shards import driver_for
 from artfuzz.errors import UsageError
 from artfuzz.report.junit import with_junit
-from artfuzz.settings.settings import make_settings
+from artfuzz.settings.settings import Settings, make_settings
 from artfuzz.worker.protocol import Code
+
+_OPTIONS = {each.name for each in fields(Settings)}
+_FLAG = re.compile(
+    r"""(?<!\w)(['"`]).*?\1"""
+    r"""|(?<![\w-])--(?P<name>[a-z][a-z-]*)(?:(?:(?<=input)|(?<=runs)) (?P<value>str|bytes|\d+)\b)?"""
+)
 
 
 def fuzz(target: Code, oracle: Code | None = None, **options: Any) -> Result:
@@ -22,5 +30,22 @@ def fuzz(target: Code, oracle: Code | None = None, **options: Any) -> Result:
     collecting = "PYTEST_VERSION" in os.environ and "PYTEST_CURRENT_TEST" not in os.environ
     if collecting and getattr(target, "__name__", "").startswith("test"):
         raise UsageError("artfuzz.fuzz is no decorator. Take the fixture: `def test_it(fuzz): fuzz(target)`.")
-    settings = make_settings(target, oracle=oracle, **options)
-    return with_junit(Run(settings).execute(drive=driver_for(settings)), settings.junit)
+    try:
+        settings = make_settings(target, oracle=oracle, **options)
+        result = with_junit(Run(settings).execute(drive=driver_for(settings)), settings.junit)
+    except UsageError as error:
+        raise UsageError(in_python_terms(str(error))) from None
+    result.notices[:] = map(in_python_terms, result.notices)
+    return result
+
+
+def in_python_terms(message: str) -> str:
+    """Name each option as a keyword argument rather than a flag. Quoted text is the user's, and stays."""
+
+    def reworded(match: re.Match[str]) -> str:
+        name, value = (match["name"] or "").replace("-", "_"), match["value"]
+        if name not in _OPTIONS:
+            return match[0]
+        return f"`{name}={value if value.isdigit() else repr(value)}`" if value else f"`{name}`"
+
+    return _FLAG.sub(reworded, message)

@@ -9,6 +9,7 @@ import pickle
 import signal
 import tempfile
 import threading
+import time
 import uuid
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import FIRST_COMPLETED, CancelledError, Future, ProcessPoolExecutor, wait
@@ -18,10 +19,16 @@ from typing import Any, Self, TypeVar
 
 from artfuzz.cluster.bundle import Bundle, pack, unpack
 from artfuzz.errors import UsageError
+from artfuzz.execution.host import signals_held
 from artfuzz.settings.settings import Settings
 from artfuzz.worker.protocol import Code
 
+WORKER_SECONDS = 30.0  # how long a cluster may be without any worker
 Kept = TypeVar("Kept")
+
+
+class _Deserted(UsageError):
+    """The cluster has lost its last worker."""
 
 
 class Context:
@@ -58,6 +65,7 @@ def _release(job: str) -> None:
 def _follow_parent() -> None:
     """Ctrl-C is the parent's to handle, and kill -9 of the parent must end this process too."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)
+    signal.pthread_sigmask(signal.SIG_SETMASK, ())
     parent = multiprocessing.parent_process()
     assert parent is not None
 
@@ -77,6 +85,7 @@ class Pool:
         self._stack = self.local.stack
         self._job = uuid.uuid4().hex
         self._executor: Any = None
+        self._client: Any = None
         if settings.cluster:
             # It goes with every task: as a dependency it would draw all tasks to the worker that holds it.
             self._setup = pickle.dumps((settings, shared, pack(settings, more_specs)))
@@ -99,12 +108,13 @@ class Pool:
             raise UsageError("--cluster needs Dask. Install artfuzz with its [cluster] extra.") from None
         try:
             client: Any = self._stack.enter_context(Client(address, timeout=5, set_as_default=False))  # type: ignore[no-untyped-call]
-            client.wait_for_workers(1, timeout="30 s")
+            client.wait_for_workers(1, timeout=WORKER_SECONDS)
         except (OSError, ValueError) as error:
             self._stack.close()
             raise UsageError(
                 f"Cannot use the cluster at {address}: {error}. Check its scheduler and workers."
             ) from None
+        self._client = client
         self.size = sum(client.nthreads().values())
         self._executor = client.get_executor(pure=False)
         self._stack.callback(self._release_on, client)
@@ -118,6 +128,20 @@ class Pool:
             process.kill()  # its hosts notice, and end their workers
         self._executor.shutdown(cancel_futures=True)
 
+    def _wait(self, running: set[Future[Any]]) -> tuple[set[Future[Any]], set[Future[Any]]]:
+        """Dask itself would wait for ever for another worker."""
+        staffed = time.monotonic()
+        while not (futures := wait(running, min(1, WORKER_SECONDS), FIRST_COMPLETED)).done:
+            with suppress(OSError):
+                if self._client is None or self._client.nthreads():
+                    staffed = time.monotonic()
+            if time.monotonic() - staffed > WORKER_SECONDS:
+                raise _Deserted(
+                    f"The cluster has had no worker for {WORKER_SECONDS:g} s. What finished is kept. "
+                    "Start a worker, and run again to resume."
+                )
+        return futures
+
     def results(self, function: Callable[..., Any], tasks: Iterable[tuple[Any, ...]]) -> Iterator[Any]:
         """Each task's result exactly once, as it finishes. A task is drawn only when there is room for it."""
         if self._executor is None:
@@ -128,17 +152,17 @@ class Pool:
         try:
             while True:
                 while len(running) < self.size and (arguments := next(waiting, None)) is not None:
-                    running.add(
-                        self._executor.submit(_perform, self._job, self._setup, pickle.dumps((function, arguments)))
-                    )
+                    task = pickle.dumps((function, arguments))
+                    with signals_held():  # a process that this starts must not take a Ctrl-C before it can ignore it
+                        running.add(self._executor.submit(_perform, self._job, self._setup, task))
                 if not running:
                     return
-                done, running = wait(running, return_when=FIRST_COMPLETED)
+                done, running = self._wait(running)
                 yield from (future.result() for future in done)
         except BrokenProcessPool:
             raise UsageError("One of the --jobs processes died. Run again to resume.") from None
         except UsageError as error:
-            if not self.local.settings.cluster:
+            if not self.local.settings.cluster or isinstance(error, _Deserted):
                 raise
             raise UsageError(f"On a worker of the cluster, which is sent code but no data files: {error}") from None
         except Exception as error:

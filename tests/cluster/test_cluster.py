@@ -1,8 +1,12 @@
 import json
 import shutil
+import threading
 
 import pytest
 from support import TARGETS, Project, eventually
+
+import artfuzz
+from artfuzz.cluster import pool
 
 pytest.importorskip("distributed")
 
@@ -16,7 +20,7 @@ TARGET = """
 """
 
 
-def test_runs_comparisons_and_mutants_on_a_cluster_that_loses_a_worker(project, tmp_path_factory):
+def test_runs_comparisons_and_mutants_on_a_cluster_that_loses_a_worker(project, tmp_path_factory, monkeypatch):
     elsewhere = Project(tmp_path_factory.mktemp("elsewhere").resolve())
     file, log = elsewhere.path / "scheduler.json", elsewhere.path / "log"
     common = ["--host=127.0.0.1", f"--scheduler-file={file}", "--no-dashboard", "--dashboard-address=127.0.0.1:0"]
@@ -57,6 +61,19 @@ def test_runs_comparisons_and_mutants_on_a_cluster_that_loses_a_worker(project, 
         near = project.json(*words)["strategies"]
         for name in ("entropy", "random"):
             assert far[name]["repetitions"] == 25 and far[name]["f_measure"] == near[name]["f_measure"]
+
+        monkeypatch.chdir(project.path)
+        monkeypatch.setattr(pool, "WORKER_SECONDS", 1.0)
+        copies = len(log.read_text().split())
+
+        def lose_the_last_worker():
+            eventually(lambda: len(log.read_text().split()) > copies + 1)
+            processes[2].kill()
+
+        threading.Thread(target=lose_the_last_worker).start()
+        with pytest.raises(artfuzz.UsageError, match="no worker for 1 s"):
+            artfuzz.fuzz("t.py:f", cluster=cluster.partition("=")[2], time=100, examples=["zebra"], out="lost")
+        assert json.loads((project.path / "lost/run.json").read_text())["findings"]
     finally:
         for process in processes:
             process.kill()
