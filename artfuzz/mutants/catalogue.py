@@ -2,6 +2,7 @@
 
 import ast
 import io
+import sys
 import tokenize
 import warnings
 from collections import Counter
@@ -13,6 +14,7 @@ from typing import Any
 from artfuzz.errors import UsageError
 from artfuzz.formats.files import read_bytes, sha1
 from artfuzz.mutants.sites import Place, sites
+from artfuzz.mutants.templates import AsCalls
 from artfuzz.worker.loading.specs import import_root
 from artfuzz.worker.protocol import as_bytes
 from artfuzz.worker.serving.switch import SWITCH, source_key
@@ -59,7 +61,12 @@ class Catalogue:
             try:
                 tree = ast.parse("\n".join(lines), str(path))
                 self._add_tree(path, tree, lines)
-            except (SyntaxError, ValueError, RecursionError) as error:
+            except SyntaxError as error:
+                ours = f"Python {sys.version_info.major}.{sys.version_info.minor}"
+                raise UsageError(
+                    f"Cannot make mutants of {path}: {error}. If it is newer than {ours}, run artfuzz under that."
+                ) from None
+            except (ValueError, RecursionError) as error:
                 raise UsageError(f"Cannot make mutants of {path}: {error}.") from None
 
     def _add_tree(self, path: Path, tree: ast.Module, lines: list[str]) -> None:
@@ -96,7 +103,7 @@ class Catalogue:
                 self._sites += 1
         for place, site, replacements in reversed(switches):
             place.put(_switch(place.get(), site, replacements))
-        self.sources[source_key(str(path))] = ast.unparse(ast.fix_missing_locations(tree))
+        self.sources[source_key(str(path))] = ast.unparse(ast.fix_missing_locations(AsCalls().visit(tree)))
 
 
 def read_source(path: Path) -> str:

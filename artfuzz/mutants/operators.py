@@ -5,6 +5,8 @@ import copy
 from collections.abc import Iterator
 from typing import Any
 
+from artfuzz.mutants.templates import is_template
+
 Alternative = tuple[str, ast.AST]  # the operator's name, and what replaces the node
 
 _COMPARISONS: dict[type, tuple[type, ...]] = {
@@ -47,6 +49,8 @@ def alternatives(node: ast.AST) -> Iterator[Alternative]:
             yield from _constants(value)
         case ast.JoinedStr(values=values):
             yield "string", ast.JoinedStr([*values, ast.Constant("X")])
+        case _ if is_template(node):
+            yield "string", changed(node, values=[*vars(node)["values"], ast.Constant("X")])
         case ast.Subscript(slice=index, ctx=ast.Load()):
             yield from (("index", changed(node, slice=other)) for other in _indexes(index))
         case ast.Call(func=ast.Attribute(attr=name) as method) if name in _SIBLINGS:

@@ -8,6 +8,7 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from artfuzz.mutants.operators import Alternative, alternatives
+from artfuzz.mutants.templates import is_only_text, is_template
 
 _FUNCTIONS = (ast.FunctionDef, ast.AsyncFunctionDef)
 _SKIPPED_FIELDS = ("annotation", "returns", "decorator_list", "type_params", "pattern", "bases", "msg")
@@ -52,6 +53,8 @@ def sites(tree: ast.Module, lines: list[str]) -> Iterator[tuple[Place, list[Alte
             children = enumerate(value) if isinstance(value, list) else [(None, value)]
             for index, node in children if field not in _SKIPPED_FIELDS else ():
                 if not isinstance(node, ast.AST) or _is_inert(node, parent) or _is_excluded(node, excluded):
+                    continue
+                if is_only_text(field, node, parent):
                     continue
                 place = replace(outer, parent=parent, field=field, index=index)
                 if outer.function is None and isinstance(node, ast.stmt):
@@ -112,7 +115,7 @@ def _is_wording(node: ast.AST) -> bool:
             return True
         case ast.BinOp(left=text) | ast.Call(func=ast.Attribute(value=text, attr="format")):
             return _is_wording(text)
-    return False
+    return is_template(node)
 
 
 def _bindings(function: ast.AST) -> Counter[str]:
