@@ -1,6 +1,5 @@
 """A finding as a plain test, which fails until the bug is fixed."""
 
-import json
 import math
 from pathlib import Path
 from typing import Any
@@ -8,13 +7,15 @@ from typing import Any
 from artfuzz.errors import UsageError
 from artfuzz.execution.host import Host
 from artfuzz.execution.worker import Worker
+from artfuzz.exporting.properties import keyed_lines, property_lines
 from artfuzz.exporting.testfile import TestFile
 from artfuzz.findings.finding import LIMITS, Finding
 from artfuzz.formats.files import write_whole
 from artfuzz.spaces.space import Space
+from artfuzz.worker.channel import MAX_BATCH
 from artfuzz.worker.loading.classes import INVARIANT
 from artfuzz.worker.loading.specs import is_program
-from artfuzz.worker.protocol import GetOutcomes
+from artfuzz.worker.protocol import GetOutcomes, Input, RunAll
 from artfuzz.worker.results.outcomes import REFUSED, RETURNED, restored
 from artfuzz.worker.running.faults import as_output
 from artfuzz.worker.running.objects import BROKEN_INVARIANT
@@ -27,10 +28,15 @@ def write_regression_test(finding: Finding, host: Host, space: Space, path: Path
     got = expected = None
     if finding.kind not in (*LIMITS, "crash"):
         with Worker(host) as worker:
+            for start in range(0, len(finding.earlier), MAX_BATCH):
+                worker.run(RunAll(finding.earlier[start : start + MAX_BATCH]))
             got, expected = (
                 side and restored(side) for side in worker.run(GetOutcomes([finding.value])).answer or (None, None)
             )
-    lines = (_sequence if space.kind in ("calls", "pages") else _single)(file, finding, got, expected)
+    if _breaks_a_property(finding):
+        lines = property_lines(file, finding.failure, finding.value)
+    else:
+        lines = (_sequence if space.kind in ("calls", "pages") else _single)(file, finding, got, expected)
     if finding.kind in LIMITS:
         lines = [
             "def run():",
@@ -38,17 +44,33 @@ def write_regression_test(finding: Finding, host: Host, space: Space, path: Path
             file.helper("within", str(math.ceil(host.timeout)), "run"),
         ]
     name = finding.id.replace("-", "_")
-    file.add(name, lines)
+    file.add(name, [*(line for value in finding.earlier for line in _earlier(file, finding, value)), *lines])
     write_whole(path, file.text(f'if __name__ == "__main__":\n    test_{name}()\n').encode())
+
+
+def _breaks_a_property(finding: Finding) -> bool:
+    """One that the options name, as against a class's own invariant."""
+    return finding.kind == "property" and not finding.failure["target"].startswith(f"raised {BROKEN_INVARIANT}")
+
+
+def _earlier(file: TestFile, finding: Finding, value: Input) -> list[str]:
+    """An input that only has to have run, whatever came of it."""
+    if _breaks_a_property(finding):
+        lines = property_lines(file, finding.failure, value)
+    elif file.space.kind in ("calls", "pages"):
+        construction, *calls = file.statements(value)
+        calls = [file.raised(call) if file.space.kind == "calls" else call for call in calls]
+        lines = [construction, file.hook("setup"), *calls, file.hook("teardown")]
+    else:
+        return [file.raised(file.call(value))]
+    return ["def earlier():", *(f"    {line}" for line in lines if line), file.helper("raised", "earlier")]
 
 
 def _single(file: TestFile, finding: Finding, got: Any, expected: Any) -> list[str]:
     recipe, call = file.recipe, file.call(finding.value)
-    if finding.kind == "property":
-        assert recipe.check is not None
-        given = f"({call.partition('(')[2][:-1]},)" if file.space.kind == "args" else repr(finding.value)
-        return [f"assert {file.bring_in(recipe.check)}({given}, {file.helper('finish', call)}) != False"]
     if expected and expected.status == RETURNED:
+        if recipe.key:
+            return keyed_lines(file, finding.value, expected)
         if is_program(recipe.target) != is_program(recipe.oracle):
             return [f"assert {file.helper('output', call)} == {as_output(expected.value)!r}"]
         return [file.expect(call, expected)]
@@ -56,9 +78,7 @@ def _single(file: TestFile, finding: Finding, got: Any, expected: Any) -> list[s
 
 
 def _rejects_or_returns(file: TestFile, call: str, must_reject: bool) -> list[str]:
-    names = [name.rpartition(".")[2] for name in file.recipe.allow] + ["CalledProcessError"] * is_program(
-        file.recipe.target
-    )
+    names = file.allowed + ["CalledProcessError"] * is_program(file.recipe.target)
     if not names:
         return [f"assert {file.raised(call)}" if must_reject else file.helper("finish", call)]
     rejects = f"any(name in errors for name in {names!r})"
@@ -78,8 +98,4 @@ def _sequence(file: TestFile, finding: Finding, got: Any, expected: Any) -> list
     if got and got[-1].error == BROKEN_INVARIANT:
         name = INVARIANT + finding.signature[0].partition(f".{INVARIANT}")[2].split()[0]
         lines.append(f"assert subject.{name}() is not False")
-    elif finding.kind == "property":
-        raise UsageError(
-            f"A check on a whole sequence cannot be written out. Its input is {json.loads(finding.value)}."
-        )
     return lines

@@ -1,7 +1,6 @@
 """Write plain pytest files that need no artfuzz. Inputs enter them only through repr."""
 
 import ast
-import inspect
 import os
 import re
 import shlex
@@ -9,6 +8,8 @@ from pathlib import Path
 from typing import Any
 
 from artfuzz.errors import UsageError
+from artfuzz.exporting import helpers
+from artfuzz.exporting.embedding import definitions
 from artfuzz.findings.store import spec_of
 from artfuzz.spaces.kinds import short_name
 from artfuzz.spaces.space import Space
@@ -16,51 +17,9 @@ from artfuzz.worker.loading.specs import file_of, import_root, is_program
 from artfuzz.worker.protocol import PROGRAM_PREFIX, Code, Input, Recipe
 from artfuzz.worker.results import plain
 from artfuzz.worker.results.outcomes import RETURNED, Outcome
-from artfuzz.worker.running import functions
 from artfuzz.worker.running.objects import GUARDED, OWN_CLASS
 
-_HELPERS = {
-    "raised": '''def raised(call):
-    """The names of the class of the exception that the call raises, and of its bases."""
-    try:
-        call()
-    except BaseException as error:
-        return [kind.__name__ for kind in type(error).__mro__]
-    return []
-''',
-    "program": """def program(command, data):
-    import subprocess, tempfile
-
-    with tempfile.NamedTemporaryFile() as file:
-        data = data.encode("utf-8", "surrogatepass") if isinstance(data, str) else data
-        file.write(data)
-        file.flush()
-        words = [word.replace("@@", file.name) for word in command]
-        done = subprocess.run(words, input=data, capture_output=True, timeout=60, cwd=PROJECT)
-    assert done.returncode >= 0, f"died of signal {-done.returncode}"
-    done.check_returncode()
-    return done.stdout
-""",
-    "output": """def output(result):
-    data = result if isinstance(result, bytes) else str(result).encode("utf-8", "surrogatepass")
-    return data.removesuffix(b"\\n")
-""",
-    "within": """def within(seconds, call):
-    import signal
-
-    def give_up(*_):
-        signal.alarm(1)
-        raise TimeoutError(f"still running after {seconds} s")
-
-    previous = signal.signal(signal.SIGALRM, give_up)
-    signal.alarm(seconds)
-    try:
-        return call()
-    finally:
-        signal.alarm(0)
-        signal.signal(signal.SIGALRM, previous)
-""",
-}
+_LOCALS = "sys Path PROJECT shutil json page playwright subject errors results arguments back wanted run earlier"
 
 
 class TestFile:
@@ -70,7 +29,9 @@ class TestFile:
         self.space = space
         self.about = about
         self._imports: dict[str, None] = {}
-        self._folders = dict.fromkeys(filter(None, [recipe.cwd, *recipe.pythonpath.split(os.pathsep)]))
+        self._files: dict[str, Path] = {}  # by the name of their module
+        self._origins = dict.fromkeys([*_LOCALS.split(), *definitions(helpers.__name__, helpers.NAMES)], "")
+        self.allowed = [name.rpartition(".")[2] for name in recipe.allow]
         self._tests: list[str] = []
         self._used: set[str] = set()
         self.target = self.bring_in(recipe.target)
@@ -83,27 +44,60 @@ class TestFile:
         """Import the code, and return the expression for it."""
         spec = str(spec_of(code))
         if is_program(spec):
-            return f"(lambda data: {self.helper('program', repr(shlex.split(spec[len(PROGRAM_PREFIX) :])), 'data')})"
+            command = shlex.split(spec[len(PROGRAM_PREFIX) :])
+            return f"(lambda data: {self.helper('program', repr(command), 'data', 'PROJECT')})"
         module, _, name = spec.rpartition(":")
         if not all(part.isidentifier() for part in name.split(".")):
             raise UsageError(f"A test file cannot import {spec}. Fuzz a function at the top level of a module.")
         if file := file_of(spec):
             file = Path(self.recipe.cwd, file).resolve()
-            self._folders[str(import_root(file))] = None
             module = ".".join(file.relative_to(import_root(file)).with_suffix("").parts).removesuffix(".__init__")
+            package = module.partition(".")[0]
+            if import_root(self._files.setdefault(package, file)) != import_root(file):
+                raise UsageError(
+                    f"One test file cannot import both {self._files[package]} and {file}, since each is in a "
+                    f"module named {package}. Rename one, or use `artfuzz replay` as the regression test."
+                )
         shape = repr(getattr(self.space, "shape", "")) if code == self.recipe.target else ""
-        classes = re.findall(r"(?:'class', 'name': |'\$enum': \[)'(\w+)'", shape)
-        for each in dict.fromkeys([name.partition(".")[0], *classes]):
-            importable = all(part.isidentifier() for part in module.split("."))
-            line = f"from {module} import {each}" if importable else f"{each} = __import__({module!r}).{each}"
-            self._imports[line] = None
-        return name
+        for each in re.findall(r"(?:'class', 'name': |'\$enum': \[)'(\w+)'", shape):
+            self._import(module, each)
+        first, *inner = name.split(".")
+        expression = self._import(module, first)
+        for attribute in inner:
+            expression = self.helper("member", expression, repr(attribute))
+        return expression
+
+    def _import(self, module: str, name: str) -> str:
+        """Under another name, if its own is taken or pytest would collect it."""
+        alias = f"_{name}" if name.startswith(("test", "Test")) and self.space.kind in ("str", "bytes") else name
+        while self._origins.setdefault(alias, module) != module:
+            alias += "_"
+        if all(part.isidentifier() for part in module.split(".")):
+            self._imports[f"from {module} import {name}" + f" as {alias}" * (alias != name)] = None
+        else:
+            self._imports[f"{alias} = __import__({module!r}).{name}"] = None
+        return alias
+
+    def arguments(self, value: Input) -> str:
+        """For text and arguments, what goes between the brackets of a call."""
+        if self.space.kind == "args":
+            return self.space.show(value).removeprefix(short_name(self.recipe.target))[1:-1]
+        return repr(value)
 
     def call(self, value: Input) -> str:
-        """For text and arguments, the call of the target."""
-        if self.space.kind == "args":
-            return self.target + self.space.show(value).removeprefix(short_name(self.recipe.target))
-        return f"{self.target}({value!r})"
+        return f"{self.target}({self.arguments(value)})"
+
+    def statements(self, value: Input) -> list[str]:
+        """For a sequence, the construction and then each call."""
+        construction, *calls = self.space.show(value).split("\n")
+        if self.space.kind == "pages":  # a method that returns nothing stays on its page
+            return [construction, *(f"{call} or subject" for call in calls)]
+        return [construction.replace(f"= {short_name(self.recipe.target)}(", f"= {self.target}(", 1), *calls]
+
+    def literal(self, outcome: Outcome) -> str | None:
+        """The result as source, if that evaluates to the same."""
+        source = plain.show(outcome.value, 1 << 30)
+        return source if outcome.literal and _is_literal(source) else None
 
     def expect(self, call: str, outcome: Outcome) -> str:
         """A statement that holds when the call has this outcome."""
@@ -113,7 +107,7 @@ class TestFile:
         if outcome.value == OWN_CLASS:
             return call
         source = plain.show(outcome.value, 1 << 30)
-        if outcome.literal and _is_literal(source):
+        if self.literal(outcome):
             if self.recipe.tolerance and isinstance(outcome.value, float):
                 return f"assert abs({call} - {source}) <= {self.recipe.tolerance * max(1, abs(outcome.value))!r}"
             return f"assert {call} {'is' if outcome.value is None else '=='} {source}"
@@ -124,7 +118,7 @@ class TestFile:
 
     def sequence(self, value: Input, outcomes: list[Outcome]) -> list[str]:
         """The calls of a sequence. Those with a known outcome assert it."""
-        construction, *calls = self.space.show(value).split("\n")
+        construction, *calls = self.statements(value)
         lines = [construction]
         if outcomes and outcomes[0].status != RETURNED:
             return [self.expect(construction.partition(" = ")[2], outcomes[0])]
@@ -165,25 +159,18 @@ class TestFile:
                 return repr(folder)
             return f"str(Path(__file__).resolve().parent / {os.path.relpath(folder, self.path.resolve().parent)!r})"
 
-        folders = [folder for folder in self._folders if folder != self.recipe.cwd]
+        roots = [*(str(import_root(file)) for file in self._files.values()), *self.recipe.pythonpath.split(os.pathsep)]
+        folders = [folder for folder in dict.fromkeys(roots) if folder not in ("", self.recipe.cwd)]
         head = [f"# {ascii(self.about)[1:-1]}", "import sys", "from pathlib import Path", ""]
         head += [
             f"PROJECT = {near(self.recipe.cwd)}",
-            f"sys.path[:0] = [{', '.join([*map(near, folders[::-1]), 'PROJECT'])}]",
+            f"sys.path[:0] = [{', '.join([*map(near, folders), 'PROJECT'])}]",
         ]
-        helpers = [source for name, source in _HELPERS.items() if name in self._used]
-        if self._used & {"finish", "described"}:
-            head[1:1] = ["import inspect", "import io"]
-            head.insert(4, "from collections.abc import AsyncIterator, Iterator")
-            helpers += [
-                re.sub(r": Any| -> Any", "", inspect.getsource(each)) for each in (functions.finish, functions.settle)
-            ]
-        if "described" in self._used:
-            helpers.append("def described(result):\n    return show(plain(finish(result)), 1 << 30)\n")
-            helpers.append(inspect.getsource(plain).partition("import annotations\n\n")[2])
-        return "\n\n".join(
-            ["\n".join([*head, "", *self._imports, ""]), *self._tests, *helpers, *filter(None, [footer])]
-        )
+        copied = dict.fromkeys(definitions(helpers.__name__, sorted(self._used)).values())
+        imports = sorted(source for source in copied if source.startswith(("import ", "from ")))
+        rest = [f"{source}\n" for source in copied if source not in imports]
+        top = "\n".join([head[0], *imports, *head[1:], "", *self._imports, ""])
+        return "\n\n".join([top, *self._tests, *rest, *filter(None, [footer])])
 
 
 def _is_literal(source: Any) -> bool:
