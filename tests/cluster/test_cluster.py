@@ -64,15 +64,15 @@ def test_runs_comparisons_and_mutants_on_a_cluster_that_loses_a_worker(project, 
 
         monkeypatch.chdir(project.path)
         monkeypatch.setattr(pool, "WORKER_SECONDS", 1.0)
-        copies = len(log.read_text().split())
+        copies = log.read_text().count("t.py")
 
         def lose_the_last_worker():
-            eventually(lambda: len(log.read_text().split()) > copies + 1)
+            eventually(lambda: log.read_text().count("t.py") > copies + 1)
             processes[2].kill()
 
         threading.Thread(target=lose_the_last_worker).start()
         with pytest.raises(artfuzz.UsageError, match="no worker for 1 s"):
-            artfuzz.fuzz("t.py:f", cluster=cluster.partition("=")[2], time=100, examples=["zebra"], out="lost")
+            artfuzz.fuzz("t.py:f", cluster=cluster.partition("=")[2], time=30, examples=["zebra"], out="lost")
         assert json.loads((project.path / "lost/run.json").read_text())["findings"]
     finally:
         for process in processes:
