@@ -43,8 +43,8 @@ class Permits:
         action = fixed
         self.fixed.add(action)
         if action.verb == NATIVE and not os.path.exists(action.subject):
-            with suppress(OSError):  # Landlock can open a single file only if it exists
-                Path(action.subject).touch()
+            with suppress(OSError):  # Landlock can open only what exists
+                (Path.mkdir if action.subject.endswith(os.sep) else Path.touch)(Path(action.subject))
 
 
 def undo(created: list[str]) -> None:
@@ -69,8 +69,8 @@ def _fixed(action: Action, value: Input, is_json: bool, probe: Probe, code: list
 
 def _is_fixed(action: Action, value: Input, is_json: bool, probe: Probe, code: list[str]) -> bool:
     is_folder = os.path.isdir(action.subject)
-    if action.verb == NATIVE and (is_folder or not os.path.splitext(action.subject)[1]):
-        return False  # a complaint does not say whether a file or a folder was meant
+    if action.verb == NATIVE and is_folder:
+        return False  # it would open all that is in there
     if action.verb in (DELETE, RENAME) and any(Path(file).is_relative_to(action.subject) for file in code):
         return False
     said = " ".join(variants.texts_of(value, is_json)).lower()
@@ -93,7 +93,7 @@ def _is_fixed(action: Action, value: Input, is_json: bool, probe: Probe, code: l
 
 def _is_named_by_code(action: Action, said: str, agreeing: list[str], code: list[str]) -> bool:
     """For an action that only inputs like this one lead to. `agreeing` is what the others among them say."""
-    name = os.path.basename(action.subject) if os.path.isabs(action.subject) else action.subject
+    name = Path(action.subject).name if os.path.isabs(action.subject) else action.subject
     own = _LETTERS.findall(name.lower())
     spoken = set(_WORD.findall(said)).intersection(_WORD.findall(name.lower()))
     if any(all(word in other.lower() for other in agreeing) for word in spoken):

@@ -14,10 +14,18 @@ _FROM_SQLITE = re.compile(r"unable to open database: (.+)|attempt to write a rea
 
 
 def in_output(text: str) -> str | None:
-    """The path that was refused, "" if it is not named, or None if there is no such complaint."""
-    match = _DENIED.search(text)
+    """The path that was refused, "" if it is not named, or None if there is no such complaint.
+
+    A folder that was to be made ends in a slash.
+    """
+    match = _DENIED.search(text) if "ermission denied" in text else None
     if match is None:
-        return None
+        return "" if _FROM_SQLITE.search(text) or "unable to open database file" in text else None
+    path = _path_in(match)
+    return path and path + os.sep * bool(re.search(r"mkdir|makedirs|create directory", text))
+
+
+def _path_in(match: re.Match[str]) -> str | None:
     if quoted := _QUOTED.findall(match[0]):
         return _if_writable(quoted[-1])
     last = match[1].rpartition(": ")[2].rpartition(" ")[2]
@@ -34,15 +42,11 @@ def in_outcome(outcome: Outcome) -> str | None:
         return None
     if outcome.error.startswith(("exit status", "SIG")):
         return in_output(message)
-    return in_output(message) if _FROM_THE_SYSTEM.search(message) and not _was_raised_in_python(outcome) else None
-
-
-def _was_raised_in_python(outcome: Outcome) -> bool:
-    """`raise PermissionError(13, ...)`, as against the usual way to pass on the errno of a C function."""
     import linecache
 
     line = linecache.getline(*outcome.frames[-1][:2]) if outcome.frames else ""
-    return bool(re.search(r"\braise\b.*(PermissionError|EACCES|\b13\b)", line))
+    is_invented = re.search(r"\braise\b.*(PermissionError|EACCES|\b13\b)", line)  # rather than passed on from C
+    return in_output(f"{message}\n{line}") if _FROM_THE_SYSTEM.search(message) and not is_invented else None
 
 
 def _if_writable(name: str) -> str | None:

@@ -153,8 +153,8 @@ def overhear(stderr: str | bytes) -> None:
     """For whoever reads a program's standard error."""
     if _armed and stderr:
         text = stderr if isinstance(stderr, str) else os.fsdecode(stderr)
-        if "ermission denied" in text:
-            _armed.note_refusal(complaints.in_output(text[-(1 << 14) :]), site_of(sys._getframe(1)))
+        if (path := complaints.in_output(text[-(1 << 14) :])) is not None:
+            _armed.note_refusal(path, site_of(sys._getframe(1)))
 
 
 def prepare(recipe: Recipe) -> None:

@@ -138,6 +138,22 @@ def test_a_program_keeps_its_log_and_nothing_else(home):
     assert stops(result) and result.accepted == 1 and "fine" in (home.path / "files.log").read_text()
 
 
+@needs_landlock
+def test_a_python_program_keeps_its_cache(home):
+    home.write(
+        "p.py",
+        """
+        import os, sys
+        name = sys.stdin.read()
+        os.makedirs("cache", exist_ok=True)
+        open("cache/last", "w").write(name)
+        if len(name) < 3: os.remove("files/" + name)
+        """,
+    )
+    result = artfuzz.fuzz(f"exec:{sys.executable} -S p.py", examples=["a", "long"], runs=0)
+    assert stops(result) and not result.findings and result.accepted == 1 and (home.path / "cache/last").exists()
+
+
 def test_what_is_fixed_keeps_working_and_bugs_still_show(home):
     head = """
 early = sqlite3.connect("early/e.db", isolation_level=None); early.execute("create table t (s)")
