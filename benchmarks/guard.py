@@ -1,6 +1,6 @@
-"""What the guard costs on real parsers: the same inputs through a worker, with it and without.
+"""What the guard costs on real parsers: whole runs, and the same inputs through a worker, with it and without.
 
-python benchmarks/guard.py [--repeat 15] [--budget 60]
+python benchmarks/guard.py [--repeat 15] [--budget 120]
 """
 
 import argparse
@@ -12,6 +12,7 @@ from dataclasses import replace
 
 from harness import pin_to_one_core, save, table
 
+import artfuzz
 from artfuzz.campaign.events import Executed
 from artfuzz.campaign.loop import Campaign, open_host
 from artfuzz.execution.host import Host
@@ -53,13 +54,28 @@ def measure(target: str, repeat: int, budget: float) -> list[float]:
     return ratios
 
 
+def measure_runs(target: str, repeat: int, budget: float) -> list[float]:
+    """The same ratio for whole runs, as a user meets it."""
+    ratios, deadline = [], time.monotonic() + budget
+    while len(ratios) < repeat and (not ratios or time.monotonic() < deadline):
+        seconds = {}
+        for off in sorted((False, True), reverse=len(ratios) % 2 == 1):
+            with tempfile.TemporaryDirectory() as out:
+                options = {"examples": PARSERS[target], "allow": ["Exception"], "seed": len(ratios), "out": out}
+                seconds[off] = artfuzz.fuzz(target, runs=2 * INPUTS, no_guard=off, **options).seconds
+        ratios.append(seconds[False] / seconds[True])
+    return ratios
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--repeat", type=int, default=15)
-    parser.add_argument("--budget", type=float, default=60, help="seconds for all parsers together")
+    parser.add_argument("--budget", type=float, default=120, help="seconds for all parsers together")
     options = parser.parse_args()
     pin_to_one_core()
-    records = {target: measure(target, options.repeat, options.budget / len(PARSERS)) for target in PARSERS}
+    ways = {"whole run": measure_runs, "worker alone": measure}
+    each = options.budget / len(PARSERS) / len(ways)
+    records = {f"{target}, {way}": ways[way](target, options.repeat, each) for target in PARSERS for way in ways}
     table(
         ["Parser", "Repetitions", "Cost, median", "Least", "Most"],
         [

@@ -23,24 +23,26 @@ class GuardedJudge:
     """Stands in for the judge."""
 
     def __init__(self, judge: Judge, guard: Guard) -> None:
-        self.remarks = judge.remarks
+        self.remarks, self.recipe, self.oracle = judge.remarks, judge.recipe, judge.oracle
         self._judge = judge
+        self._call = judge.__call__
         self._guard = guard
         self._mail = guard.mailbox.memory
         self._fatal = guard.rules.fatal
         self._told = set[str]()
 
-    def __getattr__(self, name: str) -> Any:
-        return getattr(self._judge, name)
-
     def __call__(self, value: Input) -> tuple[Any, Fault | None]:
         if self._fatal and value in self._fatal:
             return self._as_verdict(_stopped())
         self._mail[HAS_CREATED] = 0
-        verdict = got, fault = self._judge(value)
+        verdict = got, fault = self._call(value)
         if fault:
             self._listen(fault.got, fault.expected, *(outcome for _, outcome in fault.steps))
-        elif type(got) is list or got.status != RETURNED or self._guard.has_started_a_program:
+        elif (
+            type(got) is list
+            or self._guard.has_started_a_program
+            or (got.status != RETURNED and ("denied" in got.value or "database" in got.value))  # a quick first look
+        ):
             self._listen(got)
         if not self._mail[STATE]:
             return verdict
