@@ -31,6 +31,7 @@ def fuzz(request: pytest.FixtureRequest) -> Callable[..., "Result"]:
 
     def run(target: Any, oracle: Any = None, **options: Any) -> "Result":
         __tracebackhide__ = True
+        from artfuzz.api import in_python_terms
         from artfuzz.campaign.run import Run
         from artfuzz.errors import UsageError
         from artfuzz.report.junit import with_junit
@@ -54,7 +55,7 @@ def fuzz(request: pytest.FixtureRequest) -> Callable[..., "Result"]:
             fuzzing = Run(settings, resumes_corpus=bool(seconds))
             result = with_junit(fuzzing.execute(), settings.junit)
         except UsageError as error:
-            raise pytest.fail.Exception(f"artfuzz: {error}", pytrace=False) from None
+            raise pytest.fail.Exception(f"artfuzz: {in_python_terms(str(error))}", pytrace=False) from None
         for notice in fuzzing.ignoring.stale:
             warnings.warn(printable(notice), stacklevel=2)
         if result.findings:

@@ -34,4 +34,4 @@ def test_the_function_used_as_a_decorator_points_to_the_fixture(project):
 def test_the_option_really_fuzzes(project):
     project.write("test_it.py", "def test_it(fuzz):\n    assert fuzz(str.strip, runs=1).executions > 1")
     assert project.pytest("--artfuzz-time=1s").returncode == 0
-    assert "--time cannot be 'soon'" in project.pytest("--artfuzz-time=soon").stdout
+    assert "`time` cannot be 'soon'" in project.pytest("--artfuzz-time=soon").stdout

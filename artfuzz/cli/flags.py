@@ -80,6 +80,7 @@ _SETTINGS: dict[str, list[tuple[str, Any, str]]] = {
         ("cluster", "ADDRESS", "a Dask scheduler to run on"),
         ("python", "PATH", "the interpreter or virtual environment for the target"),
         ("oracle-python", "PATH", "the same for the oracle"),
+        ("no-guard", None, "let the target change any file and run any command"),
         ("out", "DIR", "the output folder (default: .artfuzz/<target>)"),
         ("junit", "FILE", "also write the result as JUnit XML"),
     ],
@@ -135,7 +136,10 @@ _OWN: dict[str, list[tuple[str, Any, str]]] = {
     "diff": [*_SURVEY, ("tolerance", "X", "floats this close, relatively or absolutely, are equal")],
     "scan": _SURVEY,
     "ignore": [("reason", "TEXT", "why it can wait, for whoever reads artfuzz-ignore.toml")],
-    "replay": [("shrink", None, "also finish shrinking the findings that a run had no time for")],
+    "replay": [
+        ("shrink", None, "also finish shrinking the findings that a run had no time for"),
+        ("no-guard", None, "let the target change any file and run any command"),
+    ],
     "report": [("out", "FILE", "the page to write (default: DIR/report.html)")],
     "export": [("out", "FILE", "the test to write (default: test_<id>.py)")],
 }

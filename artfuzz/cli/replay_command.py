@@ -3,6 +3,7 @@
 from pathlib import Path
 from typing import Any
 
+from artfuzz.errors import Stopped
 from artfuzz.report.lines import counted, finding_lines
 from artfuzz.report.screen import Screen
 from artfuzz.triage.replay import finish_shrinking, load_findings
@@ -14,9 +15,15 @@ def execute(options: dict[str, Any], screen: Screen) -> tuple[int, dict[str, Any
     if (folder / "kill.json").is_file():
         return _replay_kill(folder, screen)
     findings = []
-    for loaded in load_findings(options["path"]):
+    for loaded in load_findings(options["path"], bool(options["no_guard"])):
         finding = loaded.finding
-        if retry(loaded.host, loaded.space, finding):
+        try:
+            has_failed = retry(loaded.host, loaded.space, finding)
+        except Stopped as reason:
+            screen.note(str(reason), "warning")
+            findings.append(finding)
+            continue
+        if has_failed:
             if options["shrink"]:
                 finish_shrinking(loaded)
         elif not finding.fixed:

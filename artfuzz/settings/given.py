@@ -30,5 +30,5 @@ def read_given(settings: Settings, space: Space) -> Given:
     if limit and space.kind in ("str", "bytes") and any(len(seed) > limit for seed in seeds):
         notices.append(f"Seeds longer than --max-len were cut to {limit}.")
         seeds = [seed[:limit] for seed in seeds]
-    entries = [entry for path in settings.dict for entry in read_dictionary(path)]
+    entries = [entry for path in settings.dict for entry in read_dictionary(path, notices)]
     return Given(list(dict.fromkeys(seeds)), entries, notices)

@@ -177,7 +177,7 @@ _flag, _text = _typed("true or false", bool), _typed("text", str)
 _code = _typed("a callable, or a spec such as file.py:function", str, Callable)
 _READERS: dict[str, Callable[[Any], Any]] = {
     **dict.fromkeys((*CODE_FIELDS, "generator"), _code),
-    **dict.fromkeys(("ignore_rejected", "surrogates", "first", "idempotent"), _flag),
+    **dict.fromkeys(("ignore_rejected", "surrogates", "first", "idempotent", "no_guard"), _flag),
     **dict.fromkeys(
         ("model", "python", "oracle_python"), lambda value: os.fspath(_typed("a path", str, os.PathLike)(value))
     ),

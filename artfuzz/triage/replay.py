@@ -45,12 +45,13 @@ def folders_at(path: Path) -> list[Path]:
     return [each for out in inner for each in finding_folders(out)]
 
 
-def load_findings(path: Path) -> Iterator[Loaded]:
+def load_findings(path: Path, no_guard: bool = False) -> Iterator[Loaded]:
     """Each finding with a host for its recipe."""
     hosts: dict[Recipe, Host] = {}
     with ExitStack() as stack:
         for folder in folders_at(path):
             finding, recipe, kind = read_finding(folder)
+            recipe = replace(recipe, no_guard=recipe.no_guard or no_guard)
             if recipe not in hosts:
                 hosts[recipe] = stack.enter_context(Host(for_replay(recipe, folder), literals=True))
             space = space_for(hosts[recipe].description, recipe.target)

@@ -6,8 +6,9 @@ from contextlib import ExitStack
 from dataclasses import replace
 from pathlib import Path
 
-from artfuzz.errors import UsageError
+from artfuzz.errors import Stopped, UsageError
 from artfuzz.execution.host import Host
+from artfuzz.execution.worker import stopped_by_guard
 from artfuzz.findings.finding import Finding
 from artfuzz.findings.store import Store, finding_folders, read_finding, spec_of
 from artfuzz.formats.files import read_bytes, sha1
@@ -20,7 +21,7 @@ from artfuzz.worker.protocol import CODE_FIELDS, Failure, Input, Recipe, as_byte
 
 # A pass is believed after so many tries, or seconds; more for a finding that is known to fail only now and then.
 _TRIES, _FLAKY_TRIES = (4, 0.1), (60, 2.0)
-_WHERE = ("target", "cwd", "pythonpath", "python")  # these say where the code is, not what is asked of it
+_WHERE = ("target", "cwd", "pythonpath", "python", "no_guard")  # where the code runs, not what is asked of it
 
 
 def code_hash(host: Host) -> str:
@@ -48,6 +49,8 @@ def retry(host: Host, space: Space, finding: Finding) -> bool:
             finding.value, finding.shown = twin.value, space.show(twin.value)
     code = code_hash(host)
     if failure is None:
+        if stop := stopped_by_guard(host, [*finding.earlier, finding.value]):
+            raise Stopped(f"{finding.id} could not be tried, so it stays open. {stop}")
         # Without a change to the code, that it did not fail this time proves nothing.
         finding.fixed = finding.fixed or not is_doubtful or finding.code not in ("", code)
         return False

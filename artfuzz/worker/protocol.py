@@ -64,6 +64,7 @@ class Recipe:
     against: str | None = None  # the oracle is the target as it was in this commit or release
     against_copy: tuple[str, str] | None = None  # for a host: the folder that holds it, and a commit's work tree
     no_network: bool = False
+    no_guard: bool = False
 
 
 CODE_FIELDS = ("target", "oracle", "check", "inverse", "key")  # those of a recipe that name code

@@ -73,7 +73,7 @@ def test_dictionaries_as_people_save_them(project, encoding, line_end):
 @pytest.mark.parametrize("line", [b"bare", b'"open', b'"\\q"', b'"\\x4"', b'"caf\xe9"'])
 def test_a_bad_dictionary_line_is_named(project, line):
     with pytest.raises(UsageError, match="line 2"):
-        read_dictionary(project.write("d", b'"ok"\n' + line))
+        read_dictionary(project.write("d", b"# no other entry\n" + line))
 
 
 @pytest.mark.parametrize("encoding", [*ENCODINGS, "latin-1"])

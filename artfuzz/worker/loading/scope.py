@@ -60,6 +60,7 @@ class Scope:
         namespaces = {id(vars(module)) for module in modules}
         everything = gc.get_objects() if modules else []
         functions = [each for each in everything if type(each) is FunctionType and id(each.__globals__) in namespaces]
+        functions = [each for each in functions if each.__code__.co_name != "__annotate__"]  # 3.14's lazy annotations
         functions.sort(key=lambda each: (each.__code__.co_filename, each.__code__.co_firstlineno))
         return modules, functions
 

@@ -11,6 +11,7 @@ import signal
 from contextlib import suppress
 
 from ..channel import Progress
+from ..guard.guard import overhear
 from ..protocol import PROGRAM_PREFIX, Input, LoadError, as_bytes
 from ..results.outcomes import DIED, REFUSED, RETURNED, Outcome
 from ..results.plain import clip
@@ -65,6 +66,7 @@ class Program:
         with suppress(OSError):
             os.killpg(pid, signal.SIGKILL)  # whatever it left running
         self.state[Progress.PROGRAM] = 0
+        overhear(stderr)
         if status == 0:
             return Outcome(RETURNED, stdout, literal=True)
         text = stderr.decode("utf-8", "replace")

@@ -15,6 +15,7 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from ..channel import OURS, Channel, Progress
+from ..guard import guard
 from ..loading.earlier import Calling, calling_of
 from ..loading.isolation import prefer
 from ..portability import forks_safely
@@ -131,6 +132,7 @@ def main(descriptor: int) -> None:
     control.socket.set_inheritable(False)
     request = control.receive()
     assert isinstance(request, LoadOracle)
+    guard.prepare(request.recipe)
     prefer(request.folders, own_environment=bool(request.recipe.oracle_python))
     try:
         side = _load(request.recipe) if request.preload else None
@@ -181,6 +183,10 @@ def _serve(channel: Channel, side: Side, progress: Progress | None) -> None:
             answer = side.shape(request.kind)
         elif isinstance(request, Prepare):
             run = side.runner(request.kind, request.shape)
+            assert progress is not None
+            own = guard.Guard(side.recipe, progress.descriptor)
+            own.confine()
+            own.watch()
         elif isinstance(request, Call) and progress:
             outcome = run(request.value)
             progress.state[Progress.SIDE] = OURS
