@@ -12,10 +12,13 @@ from typing import Any, Self
 
 from artfuzz.errors import UsageError
 from artfuzz.execution.host import LOAD_SECONDS, Host, scratch_file
+from artfuzz.execution.permits import undo
 from artfuzz.execution.processes import ProcessTree, Usage
 from artfuzz.execution.stacks import death_failure, stall_failure
 from artfuzz.execution.watchdog import Limits, Watchdog
-from artfuzz.worker.channel import Channel, Progress
+from artfuzz.worker.channel import MAX_BATCH, Channel, Progress
+from artfuzz.worker.guard import complaints, landlock
+from artfuzz.worker.guard.mailbox import ASKING, NATIVE, REMARK, STOPPED, Action, Mailbox, Site
 from artfuzz.worker.protocol import (
     DUMP_STACK,
     FAILED,
@@ -25,11 +28,14 @@ from artfuzz.worker.protocol import (
     Failure,
     FailureKind,
     Fork,
+    Input,
     NewCode,
     Novel,
     Refused,
     Remark,
     Request,
+    RunAll,
+    RunBatch,
 )
 
 POLL_SECONDS, EAGER_POLL_SECONDS = 0.02, 0.005
@@ -68,6 +74,10 @@ class Worker:
         self.pid = 0
         self._known = known
         self._watchdog: Watchdog | None = None
+        self._asks = True  # whether the guard may ask about an action that is new
+        self._watched: Site | None = None  # the place that this worker probes
+        self._answer: Action | None = None
+        self._fatal = frozenset[Input]()
 
     def __enter__(self) -> Self:
         return self
@@ -95,6 +105,10 @@ class Worker:
         with theirs, scratch_file() as shared:
             shared.truncate(Progress.SIZE)
             self._progress = Progress(shared.fileno())
+            rules = self.host.permits.rules(self.host.folder)._replace(
+                asks=self._asks, watched=self._watched, fatal=self._fatal
+            )
+            self._mailbox, self._unborn = Mailbox(shared.fileno(), rules), self.host.permits.unborn()
             descriptors = [theirs.fileno(), shared.fileno(), self._log.fileno()]
             self.pid = self.host.fork(descriptors, replace(self.options, watch=self._watch, known=known))
         self._tree = ProcessTree(self.pid)
@@ -117,7 +131,7 @@ class Worker:
             self.stop()
         if not self.pid:
             self._start()
-        self._limits = limits or self.limits()
+        self._request, self._limits = request, limits or self.limits()
         self._report = Report(pid=self.pid)
         self._position: tuple[int, ...] = ()
         self._watchdog = None
@@ -146,7 +160,7 @@ class Worker:
                     return self._report
         except EOFError:
             return self._lose(None)
-        return self._look()
+        return self._lose(None) if self._mailbox.state == ASKING else self._look()
 
     def _take(self, message: object) -> bool:
         match message:
@@ -164,6 +178,8 @@ class Worker:
                 self._report.answer, self._report.peak_memory = answer, peak_memory
                 self._conclude(count)
                 self._retire_if_bloated()
+                if any(map(os.path.exists, self._unborn)):  # its successor can be confined more tightly
+                    self.stop()
         return isinstance(message, Done)
 
     def _conclude(self, done: int) -> None:
@@ -243,6 +259,10 @@ class Worker:
             return None  # it moved on at the last moment
         log = self._read_log()
         status = self.stop()
+        if self._mailbox.state == ASKING:
+            return self._settle(self._mailbox.take(), max(index, 0))
+        if index != _NOT_STARTED and (stopped := self._stopped_action(log)):
+            return self._start_again_without(index, stopped)
         if index == _NOT_STARTED and not self.options.mutant:
             raise UsageError(f"A worker died while setting up, with status {status}. {log[-300:]}")
         report, index = self._report, max(index, 0)
@@ -252,6 +272,57 @@ class Worker:
         report.died = True
         report.lost_seconds = time.monotonic() - self._moved + (self.poll_seconds if failure else 0.003)
         return report
+
+    def _stopped_action(self, log: str) -> Action | None:
+        if self._mailbox.state == STOPPED:
+            return self._mailbox.take()
+        is_confined = not self.host.recipe.no_guard and landlock.version()
+        return Action(NATIVE, "", ()) if is_confined and complaints.in_output(log) is not None else None
+
+    def _start_again_without(self, index: int, stopped: Action) -> Report | None:
+        """To hang or die of being stopped is no bug. The next process rejects that input without running it."""
+        request, remarks = self._request, [*self._report.remarks, stopped.remark(index)]
+        if request.inputs[index] in self._fatal:
+            raise UsageError(f"A worker keeps dying. {remarks[-1].text}")
+        self._fatal |= {request.inputs[index]}
+        if isinstance(request, RunBatch):  # or a batch of such inputs would never report
+            request = replace(request, inputs=request.inputs[: index + 1])
+        self.submit(request, self._limits)
+        self._report.remarks += remarks
+        return None
+
+    def _settle(self, action: Action, index: int) -> Report | None:
+        """Answer the guard's question, and start the request again."""
+        if self._watched is not None:
+            self._answer = action if action.site == self._watched else None
+            return Report(died=True)
+        undo(self._mailbox.created)
+        host, inputs = self.host, self._request.inputs
+        if self.options.mutant and self.options.mutant.site >= 0:  # it may do only what the original does
+            with Worker(host) as original:
+                original.run(RunAll(inputs))
+            self._asks = False
+        else:
+            value, known = inputs[min(index, len(inputs) - 1)], getattr(host, "description", None)
+            is_json = known is not None and known["input"] not in ("str", "bytes")
+            files = [host.recipe.cwd, *(known["files"] if known else ())]
+            host.permits.decide(action, value, is_json, lambda other: self._probe(action.site, other), files)
+        self.submit(self._request, self._limits)
+        return None
+
+    def _probe(self, site: Site, value: Input) -> Action | None:
+        with Worker(self.host) as probe:
+            probe._watched = site
+            probe.run(RunAll([value]))
+            undo(probe._mailbox.created)
+            return probe._answer
+
+
+def stopped_by_guard(host: Host, inputs: Sequence[Input]) -> str | None:
+    """What the guard says about these inputs, if it stops any."""
+    with Worker(host) as worker:
+        remarks = worker.run(RunAll(inputs[-MAX_BATCH:])).remarks
+    return next((each.text for each in remarks if each.key.startswith(REMARK)), None)
 
 
 def _readable(workers: Iterable[Worker], seconds: float) -> bool:
