@@ -9,6 +9,8 @@ from typing import Any
 from .outcomes import RETURNED, Outcome
 
 _VARYING = re.compile(r"""\d+|'.*'|".*"|(?<=: ).*|[^ -~]+""", re.DOTALL)
+_QUOTATION = re.compile(rb"""(?<!\w)['`].*'|".*"|\S*[/\\\d]\S*""")  # or a path, an escape or a number
+_WORD = re.compile(rb"[A-Za-z]{2,}")
 _CONTAINERS = (list, tuple, dict)
 
 
@@ -17,7 +19,15 @@ def wording(message: str) -> str:
     return _VARYING.sub("", message)[:40]
 
 
+def shape_of_message(stderr: bytes, data: bytes) -> str:
+    """The words that a program printed of its own, rather than quoted from its input `data`."""
+    words = dict.fromkeys(_WORD.findall(_QUOTATION.sub(b"", stderr[-400:].partition(b"\n")[2] if stderr[400:] else stderr)))
+    return b" ".join([word for word in words if word not in data][:16]).decode()
+
+
 def kind_of(outcome: Outcome) -> Any:
+    if outcome.signature[1] and not outcome.frames:  # a program, with the shape of its message
+        return outcome.error, outcome.signature[1]
     if outcome.status != RETURNED:
         message = outcome.value if outcome.frames else outcome.value.rpartition(": ")[2]
         if len(outcome.frames) > 1:  # raised by Python code, whose place says more than its words

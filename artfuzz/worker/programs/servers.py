@@ -1,0 +1,99 @@
+"""A fork server: a copy of a program that has started up, and forks a child for each input when told to."""
+
+from __future__ import annotations
+
+import math
+import os
+import select
+import signal
+import time
+from contextlib import suppress
+
+from ..results.plain import clip
+from .spawning import signal_name, start
+from .streams import Ending, Output
+
+ORDERS, ANSWERS = 198, 199  # its descriptors, as AFL++ numbers them
+_BRIEF_MILLISECONDS = 3
+
+
+class ServerError(Exception):
+    """The server cannot stand in for the program. The message says why, as a clause."""
+
+
+class Server:
+    def __init__(self, command: list[str], environment: dict[bytes, bytes], stdin: int) -> None:
+        (its_orders, self._orders), (self._answers, its_answers) = os.pipe(), os.pipe()
+        self.output = Output()  # its ends stay open here too, so that these pipes are only ever ready with data
+        descriptors = {0: stdin, **self.output.its_ends, ORDERS: its_orders, ANSWERS: its_answers}
+        try:
+            self.pid = start(command, environment, descriptors)
+        finally:
+            os.close(its_orders)
+            os.close(its_answers)
+        self._heard = b""
+        self._answer = _poller(self._answers)
+        self._printed = _poller(*self.output.pipes)
+        self._either = _poller(self._answers, *self.output.pipes)
+
+    def send(self, data: bytes) -> None:
+        try:
+            while data:
+                data = data[os.write(self._orders, data) :]
+        except BrokenPipeError:
+            raise ServerError(self._last_words()) from None
+
+    def receive(self, size: int, seconds: float = math.inf) -> bytes:
+        while len(self._heard) < size:
+            # Most runs are brief and print less than a pipe holds, so their output need not wake us.
+            if not self._answer.poll(_BRIEF_MILLISECONDS):
+                self._read_until_answer(seconds)
+            chunk = os.read(self._answers, 1 << 16)
+            if not chunk:
+                raise ServerError(self._last_words())
+            self._heard += chunk
+        answer, self._heard = self._heard[:size], self._heard[size:]
+        return answer
+
+    def ending(self, status: int) -> Ending:
+        """With all that was printed since the last."""
+        while ready := self._printed.poll(0):
+            if max([self.output.read(pipe) for pipe, _ in ready]) < 1 << 16:
+                break
+        return self.output.take(status)
+
+    def stop(self) -> None:
+        self._end()
+        self.output.close()
+        for descriptor in (self._orders, self._answers, *self.output.its_ends.values()):
+            os.close(descriptor)
+
+    def _read_until_answer(self, seconds: float) -> None:
+        deadline = time.monotonic() + seconds
+        while time.monotonic() < deadline:
+            for pipe, _ in self._either.poll(100):
+                if pipe == self._answers:
+                    return
+                self.output.read(pipe)
+        raise ServerError(f"its fork server gave no answer in {seconds:g} s")
+
+    def _end(self) -> int:
+        pid, self.pid = self.pid, 0
+        if not pid:
+            return 0
+        with suppress(OSError):
+            os.killpg(pid, signal.SIGKILL)
+        return os.waitstatus_to_exitcode(os.waitpid(pid, 0)[1])
+
+    def _last_words(self) -> str:
+        status, _, stderr = self.ending(self._end())
+        how = f"died of {signal_name(-status)}" if status < 0 else f"ended with status {status}"
+        words = clip(stderr.decode("utf-8", "replace").strip().rpartition("\n")[2], 200)
+        return f"its fork server {how}" + (f" and the words {words!r}" if words else "")
+
+
+def _poller(*descriptors: int) -> select.poll:
+    poller = select.poll()
+    for descriptor in descriptors:
+        poller.register(descriptor, select.POLLIN)
+    return poller
