@@ -28,11 +28,21 @@ class Scope:
         self._packages: set[str] = set()
         self._visited: set[str] = set()
         self._loaded = set(sys.modules)
+        self._extensions: list[str] = []
         self.include(subjects)
 
     def include(self, subjects: list[Any]) -> None:
         roots = [inspect.unwrap(getattr(subject, "func", subject)) for subject in subjects]
         self._packages |= set(map(_package, roots)) - {"", "builtins"}
+
+    def include_program(self, package: str, imported: list[str]) -> None:
+        """The code that runs as `__main__`, with the package that it lies in and the modules that it names."""
+        self._packages |= {"__main__", package, *({name.partition(".")[0] for name in imported} - _PLUMBING)} - {""}
+
+    def take_extensions(self) -> list[str]:
+        """The files of the compiled modules that `new_code` has met since the last call."""
+        files, self._extensions = self._extensions, []
+        return files
 
     def has_grown(self) -> bool:
         return len(sys.modules) != len(self._loaded)
@@ -49,13 +59,17 @@ class Scope:
             if not fresh:
                 break
             self._visited.update(fresh)
-            for module in map(sys.modules.get, fresh):
+            for name in fresh:
+                module = sys.modules.get(name)
                 file = file_of_module(module)
-                if module and file.endswith(".py") and not file.startswith(WORKER_FOLDER):
+                if file.endswith(".so"):
+                    self._extensions.append(file)
+                is_source = file.endswith(".py") or name == "__main__"  # a program need have no suffix, nor a file
+                if module and is_source and not file.startswith(WORKER_FOLDER):
                     modules.append(module)
                     if not in_stdlib(file):
                         # Its __spec__ and __loader__ are the import system's, whose words are no part of the target.
-                        used = [value for name, value in list(vars(module).items()) if name[:2] != "__"]
+                        used = [value for key, value in list(vars(module).items()) if key[:2] != "__"]
                         self._packages |= set(map(_package, used)) - _PLUMBING - {""}
         namespaces = {id(vars(module)) for module in modules}
         everything = gc.get_objects() if modules else []

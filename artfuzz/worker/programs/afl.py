@@ -101,15 +101,11 @@ class AflProgram:
         self.is_compared = is_compared
         self.map_size = 0
 
-    def survey(self, folder: str) -> Survey:
+    def survey(self, file: InputFile) -> Survey:
         if sys.platform != "linux":
             raise ServerError("fork servers are used only on Linux")
-        file = InputFile(self.command, folder)
-        try:
-            server = AflServer(self, file, None)
-            server.stop()
-        finally:
-            file.close()
+        server = AflServer(self, file, None)
+        server.stop()
         self.map_size = server.offer.map_size
         numpy_for(self.map_size)  # once, rather than in each worker
         return Survey(in_groups(server.offer.dictionary))

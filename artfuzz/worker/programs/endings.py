@@ -25,7 +25,11 @@ def outcome_of(ending: Ending, data: bytes, path: str, is_allowed: Callable[[str
     if summary := sanitizer_summary(text):
         return Outcome(DIED, clip(text, 500), summary, (summary, ""))
     # A program that quotes a traceback from its input has not raised it.
-    own = stderr.replace(data, b"").decode("utf-8", "replace") if b"most recent call" in data or b"panic" in data else text
+    own = (
+        stderr.replace(data, b"").decode("utf-8", "replace")
+        if b"most recent call" in data or b"panic" in data
+        else text
+    )
     if status in _UNCAUGHT_STATUSES and (leaves := uncaught(text)) and (own is text or uncaught(own)):
         raised = next((each for each in leaves if not is_allowed(each.name, data)), None)
         shown = raised or leaves[0]

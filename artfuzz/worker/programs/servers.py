@@ -31,6 +31,7 @@ class Server:
         finally:
             os.close(its_orders)
             os.close(its_answers)
+        self._open = [self._orders, self._answers, *self.output.pipes, *self.output.its_ends.values()]
         self._heard = b""
         self._answer = _poller(self._answers)
         self._printed = _poller(*self.output.pipes)
@@ -64,9 +65,8 @@ class Server:
 
     def stop(self) -> None:
         self._end()
-        self.output.close()
-        for descriptor in (self._orders, self._answers, *self.output.its_ends.values()):
-            os.close(descriptor)
+        while self._open:
+            os.close(self._open.pop())
 
     def _read_until_answer(self, seconds: float) -> None:
         deadline = time.monotonic() + seconds

@@ -8,7 +8,8 @@ import shlex
 import shutil
 import signal
 import time
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 
 from ..channel import OURS, Progress
 from ..protocol import PROGRAM_PREFIX, LoadError
@@ -51,6 +52,16 @@ def start(command: list[str], environment: dict[bytes, bytes], descriptors: dict
         )  # fmt: skip
     except OSError as error:
         raise LoadError(f"Cannot start {command[0]}: {error.strerror}. A script needs a valid #! line.") from None
+
+
+@contextmanager
+def not_counted(state: memoryview) -> Iterator[None]:
+    """Time that is ours, and no part of the current input's."""
+    side, state[Progress.SIDE] = state[Progress.SIDE], OURS
+    try:
+        yield
+    finally:
+        state[Progress.SIDE] = side
 
 
 class Spawner:

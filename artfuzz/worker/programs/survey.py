@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Callable, NamedTuple, Protocol  # noqa: UP035
 
 from ..feedback.coverage import Coverage
@@ -18,6 +18,9 @@ class Survey(NamedTuple):
     functions: Sequence[Function] = ()
     files: Sequence[str] = ()
     home: str | None = None  # the file that holds the program proper
+    verdicts: Mapping[str, bool] = {}  # whether each of its exceptions is allowed
+    unknown_exceptions: Sequence[str] = ()  # the names given to --allow that it has no class for
+    start_seconds: float = 0.0
 
 
 class Link(NamedTuple):
@@ -25,6 +28,7 @@ class Link(NamedTuple):
 
     role: str  # "target" or "oracle"
     watch: Watch
+    is_searching: bool
     state: memoryview
     send: Callable[[object], None]  # to the engine
     hits: set[int]  # takes the features of the current input

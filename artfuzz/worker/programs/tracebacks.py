@@ -63,7 +63,9 @@ def uncaught(stderr: str) -> list[Traceback]:
     if HEADING not in stderr:
         return []
     text = _COLOUR.sub("", stderr)
-    for heading in reversed(list(re.finditer(rf"(  \+ Exception Group |(?<![|] ))(?<!Group ){re.escape(HEADING)}", text))):
+    for heading in reversed(
+        list(re.finditer(rf"(  \+ Exception Group |(?<![|] ))(?<!Group ){re.escape(HEADING)}", text))
+    ):
         whole, *members = _GROUP_RULE.split(text[heading.end() :]) if heading[1] else [text[heading.end() :]]
         outer = _read(_GROUP_MARGIN.sub("", whole) if heading[1] else whole)
         if outer and (whole[:2] == " ─" or (outer.frames and outer.frames[0][2] in _OUTERMOST)):

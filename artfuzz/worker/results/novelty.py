@@ -21,7 +21,9 @@ def wording(message: str) -> str:
 
 def shape_of_message(stderr: bytes, data: bytes) -> str:
     """The words that a program printed of its own, rather than quoted from its input `data`."""
-    words = dict.fromkeys(_WORD.findall(_QUOTATION.sub(b"", stderr[-400:].partition(b"\n")[2] if stderr[400:] else stderr)))
+    words = dict.fromkeys(
+        _WORD.findall(_QUOTATION.sub(b"", stderr[-400:].partition(b"\n")[2] if stderr[400:] else stderr))
+    )
     return b" ".join([word for word in words if word not in data][:16]).decode()
 
 

@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 import os
+from typing import Any, Callable  # noqa: UP035
 
 from ..feedback import literals
-from ..feedback.coverage import Coverage
-from ..loading.scope import Scope
-from ..programs.spawning import command_of
-from ..protocol import LOADING, Function, Literals, LoadOptions, Recipe
+from ..loading.scope import Scope, file_of_module
+from ..programs.strings import of_binary
+from ..programs.survey import JointCoverage, Link
+from ..protocol import LOADING, Comparison, Fork, Function, Input, Literals, LoadOptions, Recipe
+from ..running.judge import Judge
 from ..running.subjects import Subjects
 
 
@@ -19,22 +21,47 @@ class Study:
         del os.environ[LOADING]
         self.scope = Scope([])
         is_watched = options.coverage != "none" and subjects.kind != "pages"
-        self.coverage = Coverage(exact=options.coverage == "exact") if is_watched else None
+        self.coverage = JointCoverage(exact=options.coverage == "exact") if is_watched else None
+        self._target: Any = None
         words: Literals = []
         files: list[str] = []
         own: list[Function] = []
+        home = None
         for side in filter(None, (subjects.target, subjects.oracle)):
+            described: list[Function] = []
             if side.program:
-                command = command_of(str(side.code))
-                # For an interpreter, the script says more than the binary.
-                files.append(os.path.abspath(next(filter(os.path.isfile, command[1:]), command[0])))
-                words += literals.of_binary(files[-1]) if options.literals else []
+                survey = side.executable.survey
+                subjects.notices += side.executable.notices
+                files += survey.files
+                words += survey.literals if options.literals else []
+                described += survey.functions if self.coverage else []
+                home = survey.home if side is subjects.target else home
             elif side.subject and (options.literals or options.coverage != "none"):
                 self.scope.include([side.subject])
                 modules, functions = self.scope.new_code()
-                files += [str(module.__file__) for module in modules]
-                words += literals.of_code(modules, functions) if options.literals else []
-                described = self.coverage.prepare(functions) if self.coverage else []
-                own += described if side is subjects.target else []
+                files += filter(None, map(file_of_module, modules))
+                if options.literals:
+                    words += literals.of_code(modules, functions)
+                    words += [group for file in self.scope.take_extensions() for group in of_binary(file)]
+                described += self.coverage.prepare(functions) if self.coverage else []
+            own += described if side is subjects.target else []
         os.chdir(recipe.cwd)
         self.description = subjects.describe(words, files, own)
+        self.description["file"] = self.description["file"] or home
+
+    def hurry(self, judge: Judge, options: Fork, send: Callable[[object], None]) -> None:
+        """Unless the worker is to confirm something, its programs need not be started for each input."""
+        if options.watch == "off" and not options.hurried:
+            return
+        coverage = self.coverage if options.watch != "off" else None
+        notes: Any = (coverage.hits, coverage.seen, coverage.nearby) if coverage else (set(), set(), {})
+        for role in ("target", "oracle"):
+            if getattr(getattr(self.subjects, role), "program", False):
+                link = Link(
+                    role, options.watch if coverage else "off", options.watch == "news", judge.state, send, *notes
+                )
+                setattr(judge, role, getattr(judge, role).hurried(link))
+        self._target = judge.target
+
+    def comparisons_in_program(self, value: Input) -> list[Comparison]:
+        return list(self._target.comparisons(value)) if hasattr(self._target, "comparisons") else []

@@ -1,0 +1,144 @@
+"""Run a Python program by forking it after its imports, and read its coverage."""
+
+from __future__ import annotations
+
+import marshal
+import math
+import os
+import time
+from contextlib import closing, suppress
+from typing import Any
+
+from ..protocol import BOOT, Comparison, Function, Literals, NewCode, Remark
+from .allowing import Verdicts
+from .interpreter import packed
+from .python_commands import PythonCommand
+from .servers import ANSWERS, ORDERS, Server, ServerError
+from .spawning import Spawner, not_counted
+from .streams import Ending, InputFile
+from .strings import of_binary
+from .survey import Link, Survey
+
+_IMPORT_SECONDS = 50
+_EVERYTHING, _STDLIB, _NOTHING = range(3)  # what is imported ahead, once a run has been seen to import it
+
+
+class Connection:
+    """A fork server that has run the program's first statements."""
+
+    def __init__(self, command: PythonCommand, file: InputFile, count: int | None) -> None:
+        file.put(b"\n")  # so that reading it leaves a mark
+        words = [*command.launcher, BOOT, "programs.interpreter", str(ORDERS), str(ANSWERS)]
+        self.server = Server(words, dict(os.environb), file.stdin)
+        try:
+            program = [command.form, command.code, file.fill_in(command.arguments)]
+            self.count, self.trouble, can_fork_earlier = self.ask("prepare", program, count, file.path)
+            if self.trouble and not can_fork_earlier:
+                raise ServerError(self.trouble)
+        except ServerError:
+            self.close()
+            raise
+
+    def ask(self, *order: Any, seconds: float = _IMPORT_SECONDS) -> Any:
+        self.server.send(packed(order))
+        size = int.from_bytes(self.server.receive(4, seconds), "little")
+        return marshal.loads(self.server.receive(size, seconds))
+
+    def close(self) -> None:
+        self.server.stop()
+
+
+class PythonProgram:
+    def __init__(self, command: PythonCommand, allow: tuple[str, ...]) -> None:
+        self.command = command
+        self.allow = allow
+        self.count = 0  # of the statements that are run once
+
+    def survey(self, file: InputFile) -> Survey:
+        began = time.monotonic()
+        connection = Connection(self.command, file, None)
+        seconds = time.monotonic() - began
+        self.count = connection.count
+        if connection.trouble:
+            connection.close()
+            connection = Connection(self.command, file, self.count)
+        with closing(connection):
+            words, functions, files, extensions, home = connection.ask("study", True, True)
+            verdicts, unknown = connection.ask("allowed", self.allow) if self.allow else ({}, [])
+        described = [Function(*each) for each in functions]
+        return Survey(_joined(words, extensions), described, files, home, verdicts, unknown, seconds)
+
+    def verdicts_after(self, data: bytes, file: InputFile) -> Verdicts:
+        with suppress(ServerError), closing(Connection(self.command, file, 0)) as connection:
+            connection.ask("study", False, False)
+            file.put(data)
+            _, news = connection.ask("run", [], ("allowed", self.allow))
+            return dict(news[3] or {}) if news else {}
+        return {}
+
+    def serve(self, real: Spawner, link: Link) -> ForkedPython:
+        return ForkedPython(self, real.file, link)
+
+
+class ForkedPython:
+    gives_results = True
+
+    def __init__(self, program: PythonProgram, file: InputFile, link: Link) -> None:
+        self._program, self._file, self._link = program, file, link
+        self._imports_ahead = _EVERYTHING
+        self._start()
+
+    def _start(self) -> None:
+        self._connection = Connection(self._program.command, self._file, self._program.count)
+        self._connection.ask("study", self._link.watch != "off", False)
+        self._preamble = self._connection.server.ending(0)
+        self._told: set[int] = set()
+
+    def __call__(self, data: bytes) -> Ending:
+        server, link = self._connection.server, self._link
+        seen = link.seen - self._told if len(link.seen) != len(self._told) else set()
+        self._told |= seen
+        self._file.put(data)
+        server.output.start_with(self._preamble)
+        status, news = self._connection.ask("run", list(seen), None, seconds=math.inf)
+        ending = server.ending(status)
+        if news:
+            hits, nearby, modules, _ = news
+            link.hits.update(hits)
+            link.nearby.update(nearby)
+            if modules and self._imports_ahead != _NOTHING:
+                with not_counted(link.state):
+                    self._import_ahead(data, modules)
+        return ending
+
+    def comparisons(self, data: bytes) -> list[Comparison]:
+        self._file.put(data)
+        status, news = self._connection.ask("run", [], ("compare", None), seconds=math.inf)
+        self._connection.server.ending(status)
+        return [Comparison(*each) for each in (news and news[3]) or ()]
+
+    def stop(self) -> None:
+        self._connection.close()
+
+    def _import_ahead(self, data: bytes, modules: list[tuple[str, str]]) -> None:
+        # A module that reads the input while it is imported now gives itself away.
+        self._file.put(b"\n")
+        self._file.remove()
+        try:
+            code = self._connection.ask("import_ahead", modules, self._imports_ahead == _STDLIB)
+        except ServerError:
+            code = None
+        if code is None or self._connection.server.ending(0).stdout:
+            self._imports_ahead += 1
+            text = "The program imports modules on the way that cannot be imported ahead, so their branches go unseen."
+            self._link.send(Remark("late imports", text))
+            self.stop()
+            self._start()
+        elif (code[0] or code[1] or code[3]) and self._link.watch != "off":
+            self._link.send(NewCode(_joined(code[0], code[3]), [Function(*each) for each in code[1]]))
+            if code[1]:
+                self(data)  # for the branches that it took in the new code
+
+
+def _joined(words: Literals, extensions: list[str]) -> Literals:
+    return words + [group for file in extensions for group in of_binary(file)]
