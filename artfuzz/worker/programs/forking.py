@@ -5,13 +5,14 @@ from __future__ import annotations
 import marshal
 import math
 import os
+import signal
 import time
 from contextlib import closing, suppress
 from typing import Any
 
 from ..protocol import BOOT, Comparison, Function, Literals, NewCode, Remark
 from .allowing import Verdicts
-from .interpreter import packed
+from .interpreter import RAN, RUN, packed
 from .python_commands import PythonCommand
 from .servers import ANSWERS, ORDERS, Server, ServerError
 from .spawning import Spawner, not_counted
@@ -20,6 +21,7 @@ from .strings import of_binary
 from .survey import Link, Survey
 
 _IMPORT_SECONDS = 50
+_TELL_EVERY = 200  # runs; the server counts them, to know when to take out spent probes
 _EVERYTHING, _STDLIB, _NOTHING = range(3)  # what is imported ahead, once a run has been seen to import it
 
 
@@ -39,10 +41,24 @@ class Connection:
             self.close()
             raise
 
-    def ask(self, *order: Any, seconds: float = _IMPORT_SECONDS) -> Any:
+    def ask(self, *order: Any) -> Any:
         self.server.send(packed(order))
-        size = int.from_bytes(self.server.receive(4, seconds), "little")
-        return marshal.loads(self.server.receive(size, seconds))
+        size = int.from_bytes(self.server.receive(4, _IMPORT_SECONDS), "little")
+        return marshal.loads(self.server.receive(size, _IMPORT_SECONDS))
+
+    def run(self, seconds: float = math.inf) -> tuple[Ending, Any]:
+        """Fork a child for the input that is in place. Returns its end, and its mail if it left any."""
+        self.server.send(RUN)
+        child, status, has_mail = RAN.unpack(self.server.receive(RAN.size, seconds))
+        with suppress(OSError):
+            os.killpg(child, signal.SIGKILL)  # whatever it left running
+        return self.server.ending(os.waitstatus_to_exitcode(status)), has_mail and self.ask("read_mail")
+
+    def errand(self, name: str, detail: Any = None, seconds: float = math.inf) -> Any:
+        self.ask("set_errand", name, detail)
+        mail = self.run(seconds)[1]
+        self.ask("set_errand", "", None)
+        return mail and mail[3]
 
     def close(self) -> None:
         self.server.stop()
@@ -72,8 +88,7 @@ class PythonProgram:
         with suppress(ServerError), closing(Connection(self.command, file, 0)) as connection:
             connection.ask("study", False, False)
             file.put(data)
-            _, news = connection.ask("run", [], ("allowed", self.allow))
-            return dict(news[3] or {}) if news else {}
+            return dict(connection.errand("verdicts", self.allow, _IMPORT_SECONDS) or {})
         return {}
 
     def serve(self, real: Spawner, link: Link) -> ForkedPython:
@@ -93,17 +108,20 @@ class ForkedPython:
         self._connection.ask("study", self._link.watch != "off", False)
         self._preamble = self._connection.server.ending(0)
         self._told: set[int] = set()
+        self._untold_runs = 0
 
     def __call__(self, data: bytes) -> Ending:
-        server, link = self._connection.server, self._link
-        seen = link.seen - self._told if len(link.seen) != len(self._told) else set()
-        self._told |= seen
+        connection, link = self._connection, self._link
+        self._untold_runs += 1
+        if len(link.seen) != len(self._told) or self._untold_runs == _TELL_EVERY:
+            with not_counted(link.state):
+                connection.ask("note", list(link.seen - self._told), self._untold_runs)
+            self._told, self._untold_runs = set(link.seen), 0
         self._file.put(data)
-        server.output.start_with(self._preamble)
-        status, news = self._connection.ask("run", list(seen), None, seconds=math.inf)
-        ending = server.ending(status)
-        if news:
-            hits, nearby, modules, _ = news
+        connection.server.output.start_with(self._preamble)
+        ending, mail = connection.run()
+        if mail:
+            hits, nearby, modules, _ = mail
             link.hits.update(hits)
             link.nearby.update(nearby)
             if modules and self._imports_ahead != _NOTHING:
@@ -113,9 +131,7 @@ class ForkedPython:
 
     def comparisons(self, data: bytes) -> list[Comparison]:
         self._file.put(data)
-        status, news = self._connection.ask("run", [], ("compare", None), seconds=math.inf)
-        self._connection.server.ending(status)
-        return [Comparison(*each) for each in (news and news[3]) or ()]
+        return [Comparison(*each) for each in self._connection.errand("comparisons") or ()]
 
     def stop(self) -> None:
         self._connection.close()

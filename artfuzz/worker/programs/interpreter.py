@@ -1,6 +1,7 @@
 """The fork server of a Python program. It runs in the program's own interpreter, with nothing of the other side.
 
-Orders and answers are tuples of built-in values. An order's first item names a method of `Interpreter`.
+Other than `RUN` and `RAN`, orders and answers are tuples of built-in values.
+An order's first item names a method of `Interpreter`.
 """
 
 from __future__ import annotations
@@ -11,6 +12,7 @@ import marshal
 import mmap
 import os
 import signal
+import struct
 import sys
 from contextlib import suppress
 from functools import partial
@@ -25,9 +27,12 @@ from ..protocol import Literals
 from ..results.outcomes import describe_error, in_stdlib
 from .lifetime import Inheritance, live
 from .scripts import Script, is_import
+from .warming import Patterns, rehearse
 
+RUN = bytes(4)  # the order to fork
+RAN = struct.Struct("iiB")  # its answer: the child, its wait status, and whether it left mail
 _MAILBOX = 1 << 22
-_OUR_FRAMES = 4  # below the program's, which must get the same depth of recursion as in a real start
+_OUR_FRAMES = 6  # below the program's, which must get the same depth of recursion as in a real start
 _exit = os._exit
 
 
@@ -45,7 +50,9 @@ class Interpreter:
         self._declined: set[str] = set()
         self._has_opened_input = False
         self._child = 0
-        self._extra: Any = None
+        self._errand: tuple[str, Any] | None = None
+        self._extra: Any = None  # what came of the errand
+        self._patterns = Patterns()
 
     def prepare(self, program: list[Any], count: int | None, path: str) -> tuple[int, str, bool]:
         """Run the first `count` statements; if None, all that may be.
@@ -53,9 +60,7 @@ class Interpreter:
         Returns how many went well, the trouble with the next, and whether forking before that one is still worth it.
         """
         if count is None:
-            sys.addaudithook(
-                partial(self._note_opening, path)
-            )
+            sys.addaudithook(partial(self._note_opening, path))
         self._script = script = Script(*program)
         if trouble := self._trouble_with(script.read):
             return 0, trouble, False
@@ -92,27 +97,47 @@ class Interpreter:
                 return None
         return self._take_in_new_code(wants_literals=True)
 
-    def run(self, seen: list[int], errand: tuple[str, Any] | None) -> tuple[Any, ...]:
-        """`seen` are features that need no more be noted. An errand has the child find out something more."""
-        if self._coverage:
-            self._hits.update(seen)
-            self._coverage.take_new(passed=True)
-        pid = os.fork()
-        if pid == 0:
-            self._be_child(errand)
-        status = os.waitstatus_to_exitcode(os.waitpid(pid, 0)[1])
-        try:  # noqa: SIM105
-            os.killpg(pid, signal.SIGKILL)  # whatever it left running
-        except OSError:
-            pass
-        if not self._mailbox[0]:
-            return status, None
-        self._mailbox[0] = 0
-        hits, modules, extra = marshal.loads(memoryview(self._mailbox)[5:])
-        nearby = self._coverage.literals_near(hits) if self._coverage else {}
-        return status, (hits, {entry: _built_in(words) for entry, words in nearby.items()}, modules, extra)
+    def note(self, seen: list[int], runs: int) -> None:
+        """After so many more runs, these features too need no longer be noted."""
+        self._hits.update(seen)
+        for _ in range(runs):
+            if self._coverage:
+                self._coverage.take_new(passed=True)
 
-    def _be_child(self, errand: tuple[str, Any] | None) -> NoReturn:
+    def read_mail(self) -> tuple[Any, ...]:
+        self._mailbox[0] = 0
+        hits, modules, patterns, extra = marshal.loads(memoryview(self._mailbox)[5:])
+        self._patterns.compile(patterns)
+        nearby = self._coverage.literals_near(hits) if self._coverage else {}
+        return hits, {entry: _built_in(words) for entry, words in nearby.items()}, modules, extra
+
+    def set_errand(self, errand: str, detail: Any) -> None:
+        """Have the next children find out more: "comparisons", or the "verdicts" of --allow."""
+        self._errand = (errand, detail) if errand else None
+
+    def serve(self) -> NoReturn:
+        """Every page that this loop writes to must be copied for each fork, so it does as little as it can."""
+        orders, answers = self._descriptors
+        read, write, fork, waitpid, pack, mailbox = os.read, os.write, os.fork, os.waitpid, RAN.pack, self._mailbox
+        while order := read(orders, 4):
+            if order != RUN:
+                self._obey(int.from_bytes(order, "little"))
+            elif pid := fork():
+                write(answers, pack(pid, waitpid(pid, 0)[1], mailbox[0]))
+            else:
+                self._be_child()
+        _exit(0)
+
+    def _obey(self, size: int) -> None:
+        order = b""
+        while len(order) < size:
+            order += os.read(self._descriptors[0], size - len(order)) or _exit(0)
+        name, *arguments = marshal.loads(order)
+        answer = packed(getattr(self, name)(*arguments))
+        while answer:
+            answer = answer[os.write(self._descriptors[1], answer) :]
+
+    def _be_child(self) -> NoReturn:
         status = 1
         try:
             os.setpgid(0, 0)
@@ -120,35 +145,31 @@ class Interpreter:
             for descriptor in self._descriptors:
                 os.close(descriptor)
             self._inheritance.restore()
-            if errand and errand[0] == "compare" and self._coverage:
-                self._extra = [*map(tuple, self._operands().of_call(self._live))]
+            if self._errand and self._errand[0] == "comparisons" and self._coverage:
+                from ..feedback.operands import Operands
+
+                run = partial(live, self._rest.__code__, self._script.namespace)
+                self._extra = [*map(tuple, Operands(self._coverage.is_in_scope).of_call(run))]
             else:
                 status = live(self._rest.__code__, self._script.namespace)
-                self._extra = errand and self.allowed(errand[1])[0]
+                self._extra = self._errand and self.allowed(self._errand[1])[0]
         finally:
             self._end(status)
 
-    def _live(self) -> None:
-        live(self._rest.__code__, self._script.namespace)
-
-    def _operands(self) -> Any:
-        from ..feedback.operands import Operands
-
-        assert self._coverage
-        return Operands(self._coverage.is_in_scope)
-
     def _end(self, status: int) -> NoReturn:
         try:
-            hits = self._hits - self._coverage.seen if self._hits and self._coverage else set()
-            names = list(sys.modules)[self._loaded :] if len(sys.modules) > self._loaded else ()
-            modules = [(name, file_of_module(sys.modules[name])) for name in names if name not in self._declined]
-            if (hits or modules or self._extra) and os.getpid() == self._child:
-                message = packed((hits, modules, self._extra))
+            hits = self._hits - self._coverage.seen if self._hits and self._coverage else None
+            modules, patterns = None, self._patterns.new()
+            if len(sys.modules) > self._loaded:
+                names = [name for name in list(sys.modules)[self._loaded :] if name not in self._declined]
+                modules = [(name, file_of_module(sys.modules[name])) for name in names]
+            if (hits or modules or patterns or self._extra) and os.getpid() == self._child:
+                message = packed((hits or set(), modules, patterns, self._extra))
                 self._mailbox[: 1 + len(message)] = b"\1" + message
         finally:
-            if status == -signal.SIGINT:
-                signal.signal(signal.SIGINT, signal.SIG_DFL)
-                os.kill(os.getpid(), signal.SIGINT)
+            if status < 0:
+                signal.signal(-status, signal.SIG_DFL)
+                os.kill(os.getpid(), -status)
             _exit(status)
 
     def _note_opening(self, path: str, event: str, arguments: tuple[Any, ...]) -> None:
@@ -172,6 +193,8 @@ class Interpreter:
         modules, functions = self._scope.new_code()
         described = self._coverage.prepare(functions) if self._coverage else []
         words = _built_in(literals.of_code(modules, functions)) if wants_literals else []
+        rehearse()
+        self._patterns.compile(None)
         self._inheritance = Inheritance(self._descriptors)
         self._loaded = len(sys.modules)
         gc.freeze()  # or a child's first collection would copy every page
@@ -200,12 +223,4 @@ def _stdin_offset() -> int:
 def main(orders: int, answers: int) -> None:
     for descriptor in (orders, answers):
         os.set_inheritable(descriptor, False)
-    interpreter = Interpreter((orders, answers))
-    while order := os.read(orders, 1 << 12):
-        while len(order) < 4 + int.from_bytes(order[:4], "little"):
-            order += os.read(orders, 1 << 16) or _exit(0)
-        name, *arguments = marshal.loads(order[4:])
-        answer = packed(getattr(interpreter, name)(*arguments))
-        while answer:
-            answer = answer[os.write(answers, answer) :]
-    _exit(0)
+    Interpreter((orders, answers)).serve()
