@@ -153,7 +153,7 @@ class AflServer:
             self._input.view[: 4 + len(data)] = _WORD.pack(len(data)) + data
         server.output.start_with(self._preamble)
         server.send(_GO)
-        (child,) = _WORD.unpack(server.receive(4))
+        (child,) = _WORD.unpack(server.receive_prompt(4))
         if not 1 < child <= 1 << 22:
             raise ServerError(f"its fork server answered {child:#010x} for a process id")
         (status,) = _WORD.unpack(server.receive(4))

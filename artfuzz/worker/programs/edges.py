@@ -14,7 +14,7 @@ from .servers import ServerError
 _BUCKET_STARTS = (1, 2, 3, 4, 8, 16, 32, 128)
 _BUCKET_BIT = bytes(1 << sum(count >= start for start in _BUCKET_STARTS) >> 1 for count in range(256))
 _NONZERO = re.compile(rb"[^\0]")
-_LARGE = 1 << 12  # from this size on, numpy's fixed cost for each call pays off
+_LARGE = 1 << 14  # from this size on, numpy's fixed cost for each call pays off
 _PRIVATE, _CREATE, _REMOVE = 0, 0o1000, 0
 
 

@@ -78,7 +78,7 @@ class Script:
 
     def code(self, start: int, end: int | None = None) -> CodeType:
         body = self.statements[start:end]
-        if start and body:  # or a string that came first would pass for the docstring
+        if start and body and isinstance(body[0], ast.Expr):  # or a string that came first would pass for the docstring
             body.insert(0, ast.copy_location(ast.Pass(), body[0]))
         code: CodeType = compile(ast.Module(body, []), self.file, "exec", self._flags, dont_inherit=True)
         return code

@@ -49,12 +49,17 @@ class Server:
             # Most runs are brief and print less than a pipe holds, so their output need not wake us.
             if not self._answer.poll(_BRIEF_MILLISECONDS):
                 self._read_until_answer(seconds)
-            chunk = os.read(self._answers, 1 << 16)
+            chunk = os.read(self._answers, max(64, size - len(self._heard)))
             if not chunk:
                 raise ServerError(self._last_words())
             self._heard += chunk
         answer, self._heard = self._heard[:size], self._heard[size:]
         return answer
+
+    def receive_prompt(self, size: int) -> bytes:
+        """For an answer that comes before the program runs, so that there is no output to attend to."""
+        self._heard = self._heard or os.read(self._answers, 64)
+        return self.receive(size)
 
     def ending(self, status: int) -> Ending:
         """With all that was printed since the last."""

@@ -5,7 +5,7 @@ from __future__ import annotations
 from contextlib import suppress
 from typing import Callable  # noqa: UP035
 
-from ..protocol import Comparison, Input, Remark, as_bytes
+from ..protocol import Comparison, Input, Remark, Signature, as_bytes
 from ..results.outcomes import RAISED, RETURNED, Outcome
 from .servers import ServerError
 from .spawning import not_counted
@@ -34,7 +34,8 @@ class Shortcut:
         self._label, self._serve, self._real, self._read, self._link = label, serve, real, read, link
         self._quick: Quick | None = None  # started with the first input, when all the worker's limits are in place
         self._restarts = 0
-        self._runs, self._next_check = 0, int(link.is_searching)
+        self._runs, self._next_check = 0, 1
+        self._failures: set[Signature] = set()
 
     def __call__(self, value: Input) -> Outcome:
         data = as_bytes(value)
@@ -52,6 +53,11 @@ class Shortcut:
             return list(getattr(self._quick, "comparisons", lambda data: ())(as_bytes(value)))
         return []
 
+    def stop(self) -> None:
+        if self._quick:
+            self._quick.stop()
+        self._quick = None
+
     def _try(self, data: bytes) -> Outcome | None:
         if self._quick is None:
             with not_counted(self._link.state):
@@ -60,14 +66,23 @@ class Shortcut:
         if ending is None:
             return None
         outcome = self._read(ending, data)
-        self._runs += 1
-        if self._runs == self._next_check:
-            self._next_check *= 4
+        if self._link.is_searching and self._is_due_for_a_check(outcome):
             with not_counted(self._link.state):
                 if not self._is_faithful(self._quick, outcome, data):
                     self._drop(f"forked, it behaves differently on the input {data[:60]!r}", for_good=True)
                     return None
         return outcome
+
+    def _is_due_for_a_check(self, outcome: Outcome) -> bool:
+        """Ever more seldom, and for each new way to fail."""
+        self._runs += 1
+        if self._runs == self._next_check:
+            self._next_check *= 4
+            return True
+        if outcome.status < RAISED or outcome.signature in self._failures:
+            return False
+        self._failures.add(outcome.signature)
+        return True
 
     def _is_faithful(self, quick: Quick, outcome: Outcome, data: bytes) -> bool:
         def gist(each: Outcome) -> object:
@@ -84,9 +99,7 @@ class Shortcut:
         return False
 
     def _drop(self, why: object, for_good: bool) -> None:
-        if self._quick:
-            self._quick.stop()
-        self._quick = None
+        self.stop()
         self._restarts += 1 + _MAX_RESTARTS * for_good
         if self._restarts > _MAX_RESTARTS:
             self._link.send(Remark(f"slow {self._label}", slow_notice(self._label, why)))

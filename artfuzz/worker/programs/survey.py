@@ -28,7 +28,7 @@ class Link(NamedTuple):
 
     role: str  # "target" or "oracle"
     watch: Watch
-    is_searching: bool
+    is_searching: bool  # rather than trying something out for triage
     state: memoryview
     send: Callable[[object], None]  # to the engine
     hits: set[int]  # takes the features of the current input

@@ -13,6 +13,7 @@ from ..results.outcomes import MAX_NAME, place
 from ..results.plain import clip
 
 HEADING = "Traceback (most recent call last)"
+_START = re.compile(rf"(?:(  \+ Exception Group )|(?<![|] )(?<!Group )){re.escape(HEADING)}")  # but not in a group
 _COLOUR = re.compile(r"\x1b\[[\d;]*m")
 _FRAME = re.compile(r'  File "(.*)", line (\d+), in (.*)|│ (\S+):(\d+) in (\S+) *│')  # Python's, or rich's
 _REPEATS = re.compile(r"  \[Previous line repeated (\d{1,6}) more")
@@ -63,9 +64,7 @@ def uncaught(stderr: str) -> list[Traceback]:
     if HEADING not in stderr:
         return []
     text = _COLOUR.sub("", stderr)
-    for heading in reversed(
-        list(re.finditer(rf"(  \+ Exception Group |(?<![|] ))(?<!Group ){re.escape(HEADING)}", text))
-    ):
+    for heading in reversed(list(_START.finditer(text))):
         whole, *members = _GROUP_RULE.split(text[heading.end() :]) if heading[1] else [text[heading.end() :]]
         outer = _read(_GROUP_MARGIN.sub("", whole) if heading[1] else whole)
         if outer and (whole[:2] == " ─" or (outer.frames and outer.frames[0][2] in _OUTERMOST)):

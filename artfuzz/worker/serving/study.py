@@ -57,9 +57,7 @@ class Study:
         notes: Any = (coverage.hits, coverage.seen, coverage.nearby) if coverage else (set(), set(), {})
         for role in ("target", "oracle"):
             if getattr(getattr(self.subjects, role), "program", False):
-                link = Link(
-                    role, options.watch if coverage else "off", options.watch == "news", judge.state, send, *notes
-                )
+                link = Link(role, options.watch if coverage else "off", options.feedback, judge.state, send, *notes)
                 setattr(judge, role, getattr(judge, role).hurried(link))
         self._target = judge.target
 
