@@ -96,7 +96,10 @@ class Worker:
             shared.truncate(Progress.SIZE)
             self._progress = Progress(shared.fileno())
             descriptors = [theirs.fileno(), shared.fileno(), self._log.fileno()]
-            self.pid = self.host.fork(descriptors, replace(self.options, watch=self._watch, known=known))
+            hurried = self.options.hurried and self.host.can_be_watched
+            self.pid = self.host.fork(
+                descriptors, replace(self.options, watch=self._watch, known=known, hurried=hurried)
+            )
         self._tree = ProcessTree(self.pid)
         self._inspected = time.monotonic()
 

@@ -52,6 +52,13 @@ def _single(file: TestFile, finding: Finding, got: Any, expected: Any) -> list[s
         if is_program(recipe.target) != is_program(recipe.oracle):
             return [f"assert {file.helper('output', call)} == {as_output(expected.value)!r}"]
         return [file.expect(call, expected)]
+    if finding.kind == "exception" and is_program(recipe.target) and got and got.error:
+        return [
+            "try:",
+            f"    {call}",
+            "except Exception as exit:",
+            f"    assert {got.error.encode()!r} not in exit.stderr",
+        ]
     return _rejects_or_returns(file, call, must_reject=finding.kind == "mismatch")
 
 

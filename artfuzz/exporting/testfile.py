@@ -38,6 +38,7 @@ _HELPERS = {
         words = [word.replace("@@", file.name) for word in command]
         done = subprocess.run(words, input=data, capture_output=True, timeout=60, cwd=PROJECT)
     assert done.returncode >= 0, f"died of signal {-done.returncode}"
+    assert not done.returncode or not (b"panicked at " in done.stderr or b"\\ngoroutine " in done.stderr), "panicked"
     done.check_returncode()
     return done.stdout
 """,

@@ -11,6 +11,7 @@ from artfuzz.triage.experiments import Sighting, symptom_of
 from artfuzz.triage.history import SequenceReduction
 from artfuzz.triage.reduction import Reduced, Reduction, time_for
 from artfuzz.triage.stalls import Stall
+from artfuzz.worker.protocol import Fork
 
 _DEEP_NESTING = 200  # characters
 
@@ -40,7 +41,7 @@ def refine(
         reduced = stall.reduced
         adopt()
     else:
-        with Worker(host) as worker:
+        with Worker(host, Fork(hurried=True)) as worker:
             reduction = Reduction(worker, space, symptom, finding.value, usual_seconds)
             if finding.signature[0].startswith("RecursionError"):
                 # Deep nesting needs its length, and its exact depth says little.

@@ -7,7 +7,7 @@ from artfuzz.spaces.space import Space
 from artfuzz.triage.agenda import Job, ask
 from artfuzz.triage.experiments import Sighting, run_alone, shows, symptom_of
 from artfuzz.triage.reduction import Reduced, Reduction, time_for
-from artfuzz.worker.protocol import Input, RunAll
+from artfuzz.worker.protocol import Fork, Input, RunAll
 
 CONFIRM_FACTOR = 1.5  # the margin keeps a finding failing on a faster machine
 _FIRST_SHRINK_SECONDS = 0.6
@@ -22,7 +22,9 @@ class Stall:
         self.reduced = Reduced(sighting.value, sighting.failure)
         self.trying: Input = sighting.value
         self._patience = host.timeout * CONFIRM_FACTOR
-        self._reduction = Reduction(Worker(host), space, sighting.symptom, sighting.value, usual_seconds)
+        self._reduction = Reduction(
+            Worker(host, Fork(hurried=True)), space, sighting.symptom, sighting.value, usual_seconds
+        )
 
     def confirm(self, shrinks: bool) -> Job[Report | None]:
         """None for a hang, and otherwise what the input does when it is given its time.

@@ -159,6 +159,7 @@ class Fork:
     feedback: bool = False  # whether to report new kinds of outcome, and the literals of code that loads late
     known: frozenset[int] = frozenset()  # features that are no news
     mutant: MutantChoice | None = None
+    hurried: bool = False  # whether a program may be forked rather than started, as it always is when watched
 
 
 @dataclass(frozen=True)

@@ -42,18 +42,6 @@ def of_function(code: CodeType, namespace: dict[str, Any]) -> list[list[Any]]:
     return [group for group in groups if group]
 
 
-def of_binary(path: str) -> list[list[Any]]:
-    """The short C strings of a program, or the quoted strings of a script."""
-    with open(path, "rb") as file:
-        content = file.read(32 << 20)
-    if b"\0" in content[:1024]:
-        words = re.findall(rb"(?<=\0)[\t\n\r -~]{2,24}(?=\0)", content)
-    else:
-        words = [double or single for double, single in re.findall(rb"\"([^\"\n]*)\"|'([^'\n]*)'", content)]
-    group = _group([word for word in words if word[:1] != b"_"])
-    return [part for part in (group[start : start + 50] for start in range(0, len(group), 50)) if part]
-
-
 def _constants(code: CodeType, docstring: str | None) -> list[Any]:
     found: list[Any] = []
     if _SMALL_INT:  # from Python 3.14, 0 to 255 are operands rather than constants

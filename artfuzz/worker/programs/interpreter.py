@@ -191,8 +191,9 @@ class Interpreter:
 
     def _take_in_new_code(self, wants_literals: bool) -> tuple[Any, ...]:
         modules, functions = self._scope.new_code()
-        described = self._coverage.prepare(functions) if self._coverage else []
         words = _built_in(literals.of_code(modules, functions)) if wants_literals else []
+        # Only now, or the probes' constants would pass for literals.
+        described = self._coverage.prepare(functions) if self._coverage else []
         rehearse()
         self._patterns.compile(None)
         self._inheritance = Inheritance(self._descriptors)

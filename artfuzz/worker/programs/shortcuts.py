@@ -35,6 +35,7 @@ class Shortcut:
         self._quick: Quick | None = None  # started with the first input, when all the worker's limits are in place
         self._restarts = 0
         self._runs, self._next_check = 0, 1
+        self._last: bytes | None = None
         self._failures: set[Signature] = set()
 
     def __call__(self, value: Input) -> Outcome:
@@ -66,15 +67,18 @@ class Shortcut:
         if ending is None:
             return None
         outcome = self._read(ending, data)
-        if self._link.is_searching and self._is_due_for_a_check(outcome):
+        if self._link.is_searching and self._is_due_for_a_check(outcome, data):
             with not_counted(self._link.state):
                 if not self._is_faithful(self._quick, outcome, data):
                     self._drop(f"forked, it behaves differently on the input {data[:60]!r}", for_good=True)
                     return None
         return outcome
 
-    def _is_due_for_a_check(self, outcome: Outcome) -> bool:
+    def _is_due_for_a_check(self, outcome: Outcome, data: bytes) -> bool:
         """Ever more seldom, and for each new way to fail."""
+        last, self._last = self._last, data
+        if data == last:  # the judge is comparing two runs, which must be of one kind
+            return False
         self._runs += 1
         if self._runs == self._next_check:
             self._next_check *= 4

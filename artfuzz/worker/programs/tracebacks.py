@@ -13,13 +13,13 @@ from ..results.outcomes import MAX_NAME, place
 from ..results.plain import clip
 
 HEADING = "Traceback (most recent call last)"
-_START = re.compile(rf"(?:(  \+ Exception Group )|(?<![|] )(?<!Group )){re.escape(HEADING)}")  # but not in a group
+_START = re.compile(rf"(?:(\+ Exception Group )|(?<![|] )(?<!Group )){re.escape(HEADING)}")  # but not in a group
 _COLOUR = re.compile(r"\x1b\[[\d;]*m")
 _FRAME = re.compile(r'  File "(.*)", line (\d+), in (.*)|│ (\S+):(\d+) in (\S+) *│')  # Python's, or rich's
 _REPEATS = re.compile(r"  \[Previous line repeated (\d{1,6}) more")
 _ERROR = re.compile(r"([^\W\d][\w.<>]*)(?:: ?(.*))?", re.DOTALL)
 _GROUP_MARGIN = re.compile(r"^ +[|+] ", re.MULTILINE)
-_GROUP_RULE = re.compile(r"^ +\+[-+]+(?: [\d.]+ -+)?\n", re.MULTILINE)
+_GROUP_RULE = re.compile(r"^ +\+[-+]+(?: [\d.]+ -+)?$\n?", re.MULTILINE)
 _STDLIB = re.compile(r"<frozen |(?!.*-packages/).*/lib(?:64)?/(?:python|pypy)\d[\d.]*t?/")
 _MACHINERY = re.compile(r"<frozen (?:runpy|importlib)|.*/python[\d.]+/runpy\.py")
 _OUTERMOST = ("<module>", "_run_module_as_main")

@@ -13,7 +13,6 @@ from ..loading import classes as models
 from ..loading.decoding import Decoder
 from ..loading.signatures import ShapeReader, Unsupported, evaluate, parameters_of, required, union_members
 from ..loading.specs import is_program, load, resolve_exceptions
-from ..programs.spawning import Program, command_of
 from ..protocol import Code, InputKind, LoadError, Recipe, as_bytes
 from . import fdp
 from .functions import ArgumentsFunction, TextFunction
@@ -30,13 +29,17 @@ class Side:
         self.subject: Any = None
         self.wants: InputKind | None = None  # None where the code does not say
         if self.program:
-            command_of(str(code))
+            from ..programs.program import Program
+
+            self.executable = Program(str(code), recipe)
         elif code == recipe.model:
             self.wants = "pages"
         else:
             self.subject = load(code)
             self.wants = self._wants()
         self.allowed, self.unknown_exceptions = resolve_exceptions(recipe.allow)
+        if self.program:
+            self.unknown_exceptions = list(self.executable.survey.unknown_exceptions)
 
     def _wants(self) -> InputKind | None:
         if self.recipe.input in ("args", "calls", "pages"):
@@ -89,7 +92,7 @@ class Side:
     def runner(self, kind: str, shape: Any, folder: str = "", progress: Any = None, classes: Any = ()) -> Any:
         """`classes` are the other side's enums and dataclasses, for a side without annotations."""
         if self.program:
-            return Program(str(self.code), folder, progress.state)
+            return self.executable.runner(folder, progress.state)
         if kind in ("str", "bytes"):
             return TextFunction(self.subject, self.allowed, self._encoder())
         if self.subject is None:

@@ -46,6 +46,8 @@ class Session:
             self.coverage.switch_on(options.known)
         subjects = study.subjects
         self.judge = Judge(subjects, folder, progress)
+        self.study = study
+        study.hurry(self.judge, options, channel.send)
         self.home = os.open(".", os.O_RDONLY)
         self.forked = False
         os.register_at_fork(after_in_child=lambda: setattr(self, "forked", True))
@@ -88,6 +90,7 @@ class Session:
         for index, value in enumerate(request.inputs):
             self.progress.state[Progress.INDEX], self.progress.verdicts[index] = index, ACCEPTED
             answers.append(self._operands.of_call(partial(self.judge.run_target, value)))
+            answers[-1] += self.study.comparisons_in_program(value)
             self.tidy()
             self._trace()
             if time.monotonic() > deadline:

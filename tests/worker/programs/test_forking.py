@@ -99,6 +99,8 @@ def test_a_console_script_and_a_module_with_late_imports(project, bench):
         runs = bench(spec)
         assert runs.news(b"a") and not runs.news(b"b") and runs.news(b"needle")
         assert any("needle" in group for message in runs.sent for group in message.literals)
+        words = [word for group in runs.program.survey.literals + runs.sent[0].literals for word in group]
+        assert {word for word in words if type(word) is int} <= {0, 1}  # and none of the probes' numbers
         assert ("needle",) in [each.wanted for each in runs.quick.comparisons(b"hay")]
         assert runs.quick(b"needle").frames == runs.real(b"needle").frames
         assert runs.real(b"needle").signature == ("ZeroDivisionError at core.py:3 in run", "")
