@@ -2,115 +2,136 @@
 
 import json
 import random
-from abc import abstractmethod
 from collections.abc import Iterator
 from functools import partial
 from typing import Any
 
 from artfuzz.generation.dictionary import Dictionary
 from artfuzz.generation.source import Source
-from artfuzz.generation.typed.calls import MAX_CALLS, CallSource
-from artfuzz.generation.typed.drawing import ArgumentSource, Values, encode
+from artfuzz.generation.typed.arguments import ArgumentSource
+from artfuzz.generation.typed.calls import MAX_CALLS, REUSE, CallSource
+from artfuzz.generation.typed.drawing import Values, encode
+from artfuzz.generation.typed.form import Form, Misfit
 from artfuzz.generation.typed.walks import Graph, WalkSource
 from artfuzz.shrinking.basic_passes import Pass, without_chunks
-from artfuzz.spaces.json_values import argument_list, arguments_fit, in_order, simpler, simpler_together
+from artfuzz.spaces.forms.reading import form_of_arguments
+from artfuzz.spaces.forms.steps import Steps
+from artfuzz.spaces.json_values import argument_list, argument_sources, simpler, simpler_together
 from artfuzz.spaces.space import Space
 from artfuzz.tokens import value_tokens as tokens
 from artfuzz.tokens.packed import Tokenizer
 from artfuzz.worker.loading.classes import BROWSER_PARAMETER, CONSTRUCTOR
+from artfuzz.worker.loading.known_types import Shape
 from artfuzz.worker.protocol import Description, Input, InputKind
+
+MAX_NESTING = 100  # of a seed's JSON
 
 
 class JsonSpace(Space):
-    def __init__(self, name: str, description: Description) -> None:
+    form: Form
+    parameters: list[Shape]  # all those of any call
+
+    def __init__(self, name: str, description: Description, knows_text: bool = True) -> None:
         self.name = name
         self.shape = description["shape"]
         self.hooks = description["hooks"]
+        self.knows_text = knows_text
 
-    @abstractmethod
-    def is_valid(self, data: Any) -> bool: ...
-
-    @abstractmethod
-    def ordered(self, data: Any) -> Any: ...
-
-    def _accepts(self, data: Any) -> bool:
-        try:
-            return self.is_valid(data)
-        except (AttributeError, LookupError, TypeError, ValueError):
-            return False
+    def is_in_order(self, data: Any) -> bool:
+        return True
 
     def load(self, data: bytes) -> Input:
-        parsed = json.loads(data)
-        if not self._accepts(parsed):
-            raise ValueError(f"it does not fit the signature of {self.name}")
-        return encode(self.ordered(parsed))
+        try:
+            return self.take(json.loads(data))
+        except RecursionError:
+            raise ValueError(f"it is nested more than {MAX_NESTING} deep") from None
 
-    def _on_json(self, *passes: Pass) -> list[Pass]:
-        def run(simplify: Pass, text: str) -> Iterator[str]:
-            return map(encode, filter(self._accepts, simplify(json.loads(text))))
+    def take(self, data: Any) -> Input:
+        """The input for a value in JSON form, which may be spelt loosely."""
+        if _nesting(data) > MAX_NESTING:
+            raise ValueError(f"it is nested more than {MAX_NESTING} deep")
+        try:
+            data = self.form.read(data)
+            if not self.is_in_order(data):
+                raise Misfit("its calls are in no possible order")
+        except Misfit as reason:
+            raise ValueError(f"it does not fit the signature of {self.name} ({reason})") from None
+        return encode(data)
 
-        return [partial(run, simplify) for simplify in passes]
+    def passes(self) -> list[Pass]:
+        return [partial(simpler_together, self.form), partial(simpler, self.form)]
+
+    def _on_steps(self, simplify: Pass, text: str) -> Iterator[str]:
+        return map(encode, filter(self.is_in_order, simplify(json.loads(text))))
+
+    def show(self, value: Input) -> str:
+        return self.source_code(value, bind=False)
+
+    def source_code(self, value: Input, bind: bool) -> str:
+        raise NotImplementedError
 
 
 class ArgumentSpace(JsonSpace):
     kind = "args"
 
-    def is_valid(self, data: Any) -> bool:
-        return arguments_fit(data, self.shape)
-
-    def ordered(self, data: Any) -> Any:
-        return in_order(data, self.shape)
+    def __init__(self, name: str, description: Description, knows_text: bool = True) -> None:
+        super().__init__(name, description, knows_text)
+        self.parameters = self.shape
+        self.form = form_of_arguments(self.shape)
 
     def tokenizers(self, dictionary: Dictionary) -> dict[str, Tokenizer]:
-        return {"values": partial(tokens.arguments, self.shape)}
+        return {"values": partial(tokens.arguments, self.form.tokens)}
 
     def source(self, rng: random.Random, dictionary: Dictionary, max_len: int, covered: set[Any]) -> Source:
-        return ArgumentSource(Values(rng, dictionary, max_len), self.shape)
+        return ArgumentSource(Values(rng, dictionary, max_len), self.form, self.knows_text)
 
-    def passes(self) -> list[Pass]:
-        return self._on_json(simpler_together, simpler)
+    def source_code(self, value: Input, bind: bool) -> str:
+        return self.call(self.name, argument_sources(json.loads(value), bind))
 
-    def show(self, value: Input) -> str:
-        return f"{self.name}({argument_list(json.loads(value), self.shape)})"
+    def call(self, function: str, sources: dict[str, str]) -> str:
+        if not (self.shape and self.shape[0].get("receiver")):
+            return f"{function}({argument_list(sources, self.shape)})"
+        others = {name: source for name, source in sources.items() if name != "self"}
+        return f"{sources['self']}.{function.rpartition('.')[2]}({argument_list(others, self.shape[1:])})"
 
 
 class CallSpace(JsonSpace):
     kind: InputKind = "calls"
     max_len = MAX_CALLS
 
-    @property
-    def methods(self) -> Any:
-        return self.shape
+    def __init__(self, name: str, description: Description, knows_text: bool = True) -> None:
+        super().__init__(name, description, knows_text)
+        self.methods = self._methods()
+        self.parameters = [each for parameters in self.methods.values() for each in parameters]
+        self.forms = {name: form_of_arguments(parameters) for name, parameters in self.methods.items()}
+        self.form = Steps(self.forms)
 
-    def is_valid(self, data: Any) -> bool:
-        constructions = [step["call"] == CONSTRUCTOR for step in data]
-        return constructions[0] and sum(constructions) == 1 and self._arguments_fit(data)
+    def _methods(self) -> dict[str, list[Shape]]:
+        return dict(self.shape)
 
-    def ordered(self, data: Any) -> Any:
-        return [step | {"args": in_order(step["args"], self.methods[tokens.method_name(step)])} for step in data]
-
-    def _arguments_fit(self, steps: Any) -> bool:
-        return all(arguments_fit(step["args"], self.methods[tokens.method_name(step)]) for step in steps)
+    def is_in_order(self, data: Any) -> bool:
+        return [at for at, step in enumerate(data) if step["call"] == CONSTRUCTOR] == [0]
 
     def tokenizers(self, dictionary: Dictionary) -> dict[str, Tokenizer]:
-        return {"names": tokens.call_names, "calls": partial(tokens.calls, self.methods)}
+        readers = {name: form.tokens for name, form in self.forms.items()}
+        return {"names": tokens.call_names, "calls": partial(tokens.calls, readers)}
 
     def source(self, rng: random.Random, dictionary: Dictionary, max_len: int, covered: set[Any]) -> Source:
-        return CallSource(Values(rng, dictionary, Space.max_len), self.methods, max_len)
+        return CallSource(Values(rng, dictionary, Space.max_len, REUSE), self.forms, self.form, max_len)
 
     def passes(self) -> list[Pass]:
-        return self._on_json(without_chunks, partial(_in_arguments, simpler_together), _each_call)
+        return [partial(self._on_steps, without_chunks), *super().passes()]
 
     def length(self, value: Input) -> int:
         return str(value).count('"args": {')
 
-    def _call(self, step: Any) -> str:
-        return argument_list(step["args"], self.methods.get(tokens.method_name(step), []))
+    def _call(self, step: Any, bind: bool) -> str:
+        return argument_list(argument_sources(step["args"], bind), self.methods.get(tokens.method_name(step), []))
 
-    def show(self, value: Input) -> str:
+    def source_code(self, value: Input, bind: bool) -> str:
         construction, *steps = json.loads(value)
-        lines = [f"subject.{step['call']}({self._call(step)})" for step in steps]
-        return "\n".join([f"subject = {self.name}({self._call(construction)})", *lines])
+        lines = [f"subject.{step['call']}({self._call(step, bind)})" for step in steps]
+        return "\n".join([f"subject = {self.name}({self._call(construction, False)})", *lines])
 
 
 class PageSpace(CallSpace):
@@ -119,39 +140,36 @@ class PageSpace(CallSpace):
     mutates = False
 
     def __init__(self, name: str, description: Description) -> None:
-        super().__init__(name, description)
-        self.graph = Graph(self.shape)
+        self.graph = Graph(description["shape"])
         self.browser = description["browser"]
-        self._methods = {tokens.method_name(edge): edge["parameters"] for edge in self.graph.edges}
+        super().__init__(name, description)
 
-    @property
-    def methods(self) -> Any:
-        return self._methods
+    def _methods(self) -> dict[str, list[Shape]]:
+        return {tokens.method_name(edge): edge["parameters"] for edge in self.graph.edges}
 
-    def is_valid(self, data: Any) -> bool:
-        pages = [self.graph.index, *(step["to"] for step in data)]
-        return [step["from"] for step in data] == pages[:-1] and self._arguments_fit(data)
+    def is_in_order(self, data: Any) -> bool:
+        pages = [self.graph.index, *(step.get("to") for step in data)]
+        return [step.get("from") for step in data] == pages[:-1] and None not in pages
 
     def source(self, rng: random.Random, dictionary: Dictionary, max_len: int, covered: set[Any]) -> Source:
-        return WalkSource(Values(rng, dictionary, 100), self.graph, max_len, covered)
+        forms = [self.forms[tokens.method_name(edge)] for edge in self.graph.edges]
+        return WalkSource(Values(rng, dictionary, 100, reuse=0.4), self.graph, forms, max_len, covered)
 
     def passes(self) -> list[Pass]:
-        return self._on_json(_without_loops, partial(_in_arguments, simpler_together), _each_call)
+        return [partial(self._on_steps, _without_loops), *JsonSpace.passes(self)]
 
-    def show(self, value: Input) -> str:
-        lines = [f"subject = subject.{step['call']}({self._call(step)})" for step in json.loads(value)]
+    def source_code(self, value: Input, bind: bool) -> str:
+        lines = [f"subject = subject.{step['call']}({self._call(step, False)})" for step in json.loads(value)]
         return "\n".join([f"subject = {self.name}({BROWSER_PARAMETER * self.browser})", *lines])
 
 
-def _in_arguments(simplify: Pass, steps: list[Any]) -> Iterator[Any]:
-    for changed in simplify([step["args"] for step in steps]):
-        yield [{**step, "args": arguments} for step, arguments in zip(steps, changed, strict=True)]
-
-
-def _each_call(steps: list[Any]) -> Iterator[Any]:
-    for index, step in enumerate(steps):
-        for arguments in simpler(step["args"]):
-            yield [*steps[:index], {**step, "args": arguments}, *steps[index + 1 :]]
+def _nesting(data: Any) -> int:
+    level, depth = [data], 0
+    while level := [
+        part for each in level if type(each) in (list, dict) for part in (each.values() if type(each) is dict else each)
+    ]:
+        depth += 1
+    return depth
 
 
 def _without_loops(steps: list[Any]) -> Iterator[Any]:

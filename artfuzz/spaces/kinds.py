@@ -10,6 +10,12 @@ def short_name(code: Code) -> str:
 
 
 def space_for(description: Description, target: Code, knows_text: bool = True) -> Space:
+    space = _space(description, target, knows_text)
+    space.calling = description["calling"]
+    return space
+
+
+def _space(description: Description, target: Code, knows_text: bool) -> Space:
     kind = description["input"]
     if kind in ("str", "bytes"):
         return TextSpace(kind, knows_text)
@@ -17,4 +23,4 @@ def space_for(description: Description, target: Code, knows_text: bool = True) -
 
     if kind == "pages":
         return PageSpace(description["shape"]["index"], description)
-    return (ArgumentSpace if kind == "args" else CallSpace)(short_name(target), description)
+    return (ArgumentSpace if kind == "args" else CallSpace)(short_name(target), description, knows_text)

@@ -2,13 +2,14 @@
 
 import json
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 from artfuzz.tokens.packed import Packed, named, pack
-from artfuzz.worker.loading.signatures import Shape
+from artfuzz.worker.loading.known_types import Shape
 
 BINS = 10
+Reader = Callable[[Any], list[int]]  # from the arguments of one call to their tokens
 
 
 def number_bin(value: float, shape: Shape) -> str:
@@ -26,42 +27,8 @@ def number_bin(value: float, shape: Shape) -> str:
     return f"{'-' if value < 0 else '+'}{magnitude}"
 
 
-def value_tokens(value: Any, shape: Shape) -> list[int]:
-    """A number is the token of its bin, and a string is its characters."""
-    if shape["type"] == "union":
-        shape = next((each for each in shape["options"] if each["type"] == type(value).__name__), {"type": ""})
-    if shape["type"] == "choice" or value is None or isinstance(value, bool):
-        return [named(repr(value))]
-    if isinstance(value, int | float):
-        return [named(number_bin(value, shape))]
-    if isinstance(value, str):
-        return [*map(ord, value)] or [named("''")]
-    if isinstance(value, list):
-        shapes = shape.get("items") or [shape.get("item", {"type": ""})] * len(value)
-        items = [token for pair in zip(value, shapes, strict=False) for token in value_tokens(*pair)]
-        return [named("["), *items, named("]")]
-    ((tag, content),) = value.items()
-    if tag == "$float":
-        return [named(content)]
-    if tag == "$enum":
-        return [named(repr(value))]
-    if tag == "$class":
-        fields = shape.get("fields", {})
-        return [
-            token for key, item in content[1].items() for token in value_tokens(item, fields.get(key, {"type": ""}))
-        ]
-    if tag == "$dict":
-        pair = {"type": "tuple", "items": [shape.get(part, {"type": ""}) for part in ("key", "item")]}
-        return value_tokens(content, {"type": "list", "item": pair})
-    return value_tokens(content, shape)
-
-
-def argument_tokens(arguments: dict[str, Any], parameters: list[Shape]) -> list[int]:
-    return [token for each in parameters for token in value_tokens(arguments.get(each["name"]), each["shape"])]
-
-
-def arguments(parameters: list[Shape], inputs: Sequence[str]) -> Packed:
-    return pack([argument_tokens(json.loads(text), parameters) for text in inputs])
+def arguments(read: Reader, inputs: Sequence[str]) -> Packed:
+    return pack([read(json.loads(text)) for text in inputs])
 
 
 def method_name(step: dict[str, Any]) -> str:
@@ -72,11 +39,11 @@ def call_names(inputs: Sequence[str]) -> Packed:
     return pack([[named(method_name(step)) for step in json.loads(text)] for text in inputs])
 
 
-def calls(methods: dict[str, list[Shape]], inputs: Sequence[str]) -> Packed:
+def calls(methods: Mapping[str, Reader], inputs: Sequence[str]) -> Packed:
     """One token for each call, which stands for its name together with its arguments' tokens."""
 
     def token(step: dict[str, Any]) -> int:
         name = method_name(step)
-        return named(f"{name}{argument_tokens(step['args'], methods.get(name, []))}")
+        return named(f"{name}{methods[name](step['args']) if name in methods else []}")
 
     return pack([[token(step) for step in json.loads(text)] for text in inputs])

@@ -81,7 +81,7 @@ def test_guards_invariants_hooks_and_exclusion(project):
             def pop(self): return self.items.pop()
             def guard_pop(self): return bool(self.items)
             def explode(self): raise RuntimeError
-            def odd(self, when: complex): raise RuntimeError
+            def odd(self, when: slice): raise RuntimeError
             def invariant_small(self): return len(self.items) < 3
         """,
     )

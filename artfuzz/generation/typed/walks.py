@@ -4,7 +4,8 @@ from collections.abc import Sequence
 from typing import Any
 
 from artfuzz.generation.source import Step
-from artfuzz.generation.typed.drawing import Earlier, Values, encode
+from artfuzz.generation.typed.drawing import Values, encode
+from artfuzz.generation.typed.form import Form
 
 Edge = dict[str, Any]
 
@@ -36,7 +37,9 @@ class Graph:
 
 
 class WalkSource:
-    def __init__(self, values: Values, graph: Graph, max_steps: int, covered: set[Any]) -> None:
+    def __init__(self, values: Values, graph: Graph, forms: list[Form], max_steps: int, covered: set[Any]) -> None:
+        """`forms` are those of each edge's arguments."""
+        self.forms = forms
         self.values = values
         self.graph = graph
         self.max_steps = max_steps
@@ -65,9 +68,11 @@ class WalkSource:
         return [*walk, *graph.routes(pages[-1])[source], goal]
 
     def _with_arguments(self, walk: list[int]) -> str:
-        earlier: Earlier = {}
+        self.values.begin()
         steps = []
-        for edge in map(self.graph.edges.__getitem__, walk):
-            arguments = self.values.arguments(edge["parameters"], earlier, 0.4) if edge["parameters"] else {}
+        for number in walk:
+            self.values.refill()
+            edge = self.graph.edges[number]
+            arguments = self.forms[number].draw(self.values, 0) if edge["parameters"] else {}
             steps.append({"from": edge["from"], "call": edge["call"], "to": edge["to"], "args": arguments})
         return encode(steps)

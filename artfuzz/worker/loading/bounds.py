@@ -95,7 +95,7 @@ def _narrowed(shape: Shape, name: str, limit: Any) -> Shape | None:
             return {**shape, "patterns": [*shape.get("patterns", ()), (pattern.pattern, pattern.flags)]}
         if name in _LENGTHS and kind in ("str", "bytes", "list", "dict", "tuple"):
             return _length(shape, name, limit)
-    except (TypeError, ValueError, ArithmeticError, re.error):
+    except (TypeError, ValueError, ArithmeticError, AttributeError, re.error):
         pass
     return None
 
@@ -116,7 +116,7 @@ def _union(shape: Shape, name: str, limit: Any) -> Shape | None:
 
 
 def _choice(shape: Shape, name: str, limit: Any) -> Shape | None:
-    tests = {
+    tests: dict[str, Any] = {
         **COMPARISONS,
         "min_length": lambda value, least: len(value) >= least,
         "max_length": lambda value, most: len(value) <= most,
@@ -176,7 +176,11 @@ def _scalar(shape: Shape, name: str, limit: Any) -> Shape | None:
     if name == "tz" and tag.endswith("datetime") and limit in (None, ...):
         return {**shape, "tag": "aware_datetime" if limit else "datetime"}
     if name == "finite" and is_number:
-        return {**shape, "limits": [*shape.get("limits", ()), ("multiple_of", "1E-12")]} if tag == "decimal" else shape
+        return (
+            {**shape, "limits": [*shape.get("limits", ()), ("gt", "-Inf"), ("lt", "Inf")]}
+            if tag == "decimal"
+            else shape
+        )
     if not (name in COMPARISONS or (name == "multiple_of" and is_number and limit)):
         return None
     if tag == "datetime" and getattr(limit, "tzinfo", None):

@@ -10,7 +10,10 @@ from typing import Any
 
 from ..protocol import LoadError
 from ..results.outcomes import in_stdlib
-from .signatures import ShapeReader, Unsupported, evaluate, parameters_of, union_members
+from .names import Names, Unsupported
+from .records import annotations_of
+from .shapes import union_members
+from .signatures import ShapeReader, parameters_of
 
 CONSTRUCTOR = "__init__"
 BROWSER_PARAMETER = "page"
@@ -55,9 +58,9 @@ def _parameters(owner: type, name: str, reader: ShapeReader) -> Any:
 
 def next_pages(owner: type, name: str) -> list[type]:
     method = getattr(owner, name)
-    annotation = getattr(method, "__annotations__", {}).get("return", inspect.Signature.empty)
+    names = Names(method)
     try:
-        members = union_members(evaluate(annotation, method))
+        members = list(map(names.evaluate, union_members(names.evaluate(annotations_of(method).get("return")))))
     except Unsupported:
         return []
     pages = [owner if str(member).endswith(".Self") else member for member in members]

@@ -97,6 +97,7 @@ SCALARS = {
     "fraction": Scalar(
         "fractions.Fraction", (_INT, {"type": "int", "low": 1}), lambda kind, *parts: kind(*parts),
         lambda value: (value.numerator, value.denominator),
+        lambda kind, content: kind(content.lower().replace("e", "?")),  # 1e999999999 would take for ever
     ),
     "date": Scalar(
         "datetime.date", _DATE, lambda kind, *parts: kind(*_date(*parts)), _date_parts, _from_iso,
@@ -175,5 +176,5 @@ SYNONYMS: dict[str, Any] = {
 TAGS = {
     **{entry.name: tag for tag, entry in reversed(SCALARS.items())},
     **{name: tag for tag, holder in HOLDERS.items() for name in holder.names},
-    "pydantic.AwareDatetime": "aware_datetime",
+    **dict.fromkeys(("pydantic.AwareDatetime", "artfuzz.AwareDatetime"), "aware_datetime"),
 }

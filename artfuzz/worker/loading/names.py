@@ -97,6 +97,7 @@ def recorded_names(owner: Any) -> Names:
     names = Names(owner)
     names.local["_module"] = lambda name: __import__(name, fromlist=["_"])
     names.local["Any"] = Any
+    names.local["_aware_datetime"] = type("AwareDatetime", (), {"__module__": "artfuzz"})
     return names
 
 

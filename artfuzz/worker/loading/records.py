@@ -5,6 +5,7 @@ from __future__ import annotations
 import dataclasses
 import inspect
 import sys
+from importlib import import_module
 from typing import Any, NamedTuple
 
 NO_ANNOTATION = inspect.Parameter.empty
@@ -53,9 +54,8 @@ def annotations_of(owner: Any) -> dict[str, Any]:
     except Exception:
         if sys.version_info < (3, 14):
             raise
-        import annotationlib
-
-        return annotationlib.get_annotations(owner, format=annotationlib.Format.STRING)
+        lazy = import_module("annotationlib")
+        return dict(lazy.get_annotations(owner, format=lazy.Format.STRING))
 
 
 def _pydantic(kind: Any) -> list[Field]:

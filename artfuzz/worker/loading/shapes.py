@@ -199,6 +199,9 @@ class TypeReader:
             optional += [field.keyword] * _is_optional(field, names)
         if is_typed_dict(kind):
             return {"type": "typed_dict", "name": kind.__name__, "fields": shapes, "optional": optional}
+        return self.instance(kind, shapes, optional)
+
+    def instance(self, kind: type, shapes: dict[str, Shape], optional: list[str]) -> Shape:
         name = self._name(kind)
         return {"type": "class", "name": name, "fields": shapes, "optional": optional, "homes": self._homes([kind])}
 
@@ -219,7 +222,9 @@ class TypeReader:
 
     def _homes(self, kinds: list[Any]) -> dict[str, tuple[str, str]]:
         """Where an exported test finds each class. No module means the target's."""
-        origins = {self._name(kind): getattr(kind, "__pydantic_generic_metadata__", {}).get("origin") or kind for kind in kinds}
+        origins = {
+            self._name(kind): getattr(kind, "__pydantic_generic_metadata__", {}).get("origin") or kind for kind in kinds
+        }
         return {
             name: ("" if kind.__module__ == self.own_module else kind.__module__, kind.__qualname__)
             for name, kind in origins.items()

@@ -5,17 +5,19 @@ from __future__ import annotations
 import difflib
 import importlib
 import importlib.util
+import inspect
 import os
 import re
 import sys
 import zlib
 from contextlib import nullcontext
 from pathlib import Path
-from types import ModuleType
+from types import ModuleType, SimpleNamespace
 from typing import Any
 
 from ..protocol import PROGRAM_PREFIX, Code, LoadError
 from ..results.outcomes import describe_error, frames_of
+from .signatures import parameters_of, required
 
 
 def is_program(code: Code | None) -> bool:
@@ -44,7 +46,7 @@ def import_root(file: Path) -> Path:
 
 def load(code: Code) -> Any:
     if not isinstance(code, str):
-        return code
+        return _as_method(code) or code
     place, _, attribute = code.rpartition(":")
     if not place or not attribute or place.endswith(":"):
         raise LoadError(
@@ -75,6 +77,8 @@ def _member(owner: Any, name: str, place: str) -> Any:
         raise LoadError(f"{place} has no {name!r}. {hint}")
     member = getattr(owner, name)
     if isinstance(owner, type) and _needs_instance(owner, name):
+        if required(parameters_of(owner) or []):
+            return on_generated_instance(owner, name)
         try:
             owner()
         except Exception as error:
@@ -97,7 +101,31 @@ def _on_fresh_instance(owner: type, name: str) -> Any:
 
     call.__wrapped__ = getattr(owner(), name)  # type: ignore[attr-defined]
     call.__name__, call.__module__ = name, owner.__module__
+    call.fresh = owner  # type: ignore[attr-defined]
     return call
+
+
+def on_generated_instance(owner: type, name: str) -> Any:
+    """Its first argument is the object. The class is noted, since the method may be an inherited one."""
+
+    def call(receiver: Any, /, *args: Any, **kwargs: Any) -> Any:
+        return getattr(owner, name)(receiver, *args, **kwargs)
+
+    call.__wrapped__ = getattr(owner, name)  # type: ignore[attr-defined]
+    call.__name__, call.__module__ = name, owner.__module__
+    call.receiver = owner  # type: ignore[attr-defined]
+    return call
+
+
+def _as_method(function: Any) -> Any:
+    """`Reader.count` as a callable means what it does in a spec."""
+    if not inspect.isfunction(function) or function.__code__.co_varnames[:1] != ("self",):
+        return None
+    *path, name = function.__qualname__.split(".")
+    owner: Any = SimpleNamespace(**function.__globals__)
+    for part in path:
+        owner = getattr(owner, part, None)
+    return _member(owner, name, function.__module__) if isinstance(owner, type) and hasattr(owner, name) else None
 
 
 def _import_module(name: str) -> ModuleType:

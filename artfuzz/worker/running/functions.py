@@ -4,14 +4,20 @@ from __future__ import annotations
 
 import inspect
 import io
+import json
 from collections.abc import AsyncIterator, Iterator
 from typing import Any
 
-from ..loading.decoding import Decoder
-from ..protocol import Input
-from ..results.outcomes import RETURNED, Outcome, of_error
+from ..loading.carriers import Files, carried, content_of
+from ..loading.decoding import Decoder, Invalid, spread
+from ..loading.known_types import FILE, SCALARS
+from ..loading.specs import load
+from ..protocol import Code, Input, LoadError
+from ..results.outcomes import RETURNED, Outcome, of_error, portable
 
 _FINISHED = frozenset({type(None), bool, int, float, str, bytes, list, tuple, dict, set})
+_FIXED = frozenset(f"${tag}" for tag in ("float", "bytes", "enum", "frozenset", "iterator", *SCALARS))
+KEYED = "<keyed>"
 
 
 def attempt(allowed: tuple[type, ...], function: Any, /, *args: Any, **kwargs: Any) -> Outcome:
@@ -20,6 +26,8 @@ def attempt(allowed: tuple[type, ...], function: Any, /, *args: Any, **kwargs: A
         if type(result) in _FINISHED:
             return Outcome(RETURNED, result, literal=True)
         return Outcome(RETURNED, finish(result))
+    except Invalid as invalid:
+        return of_error(invalid.__cause__ or invalid, (Exception,))
     except BaseException as error:
         return of_error(error, allowed)
 
@@ -44,13 +52,22 @@ async def settle(result: Any) -> Any:
 class TextFunction:
     """A callable of one str or bytes. `encode` serves one that wants bytes while the inputs are text."""
 
-    def __init__(self, function: Any, allowed: tuple[type, ...], encode: Any) -> None:
+    def __init__(self, function: Any, allowed: tuple[type, ...], encode: Any, carrier: str, files: Files) -> None:
         self.function = function
         self.allowed = allowed
         self.encode = encode
+        self.carrier = carrier
+        self.files = files
 
     def __call__(self, value: Input) -> Outcome:
-        return attempt(self.allowed, self.function, self.encode(value) if self.encode else value)
+        if not self.carrier:
+            return attempt(self.allowed, self.function, self.encode(value) if self.encode else value)
+        self.files.clear()
+        argument = carried(self.carrier, value, self.files)
+        outcome = attempt(self.allowed, self.function, argument)
+        if self.carrier == FILE:
+            outcome.arguments = {FILE: content_of(argument)}
+        return outcome
 
 
 class ArgumentsFunction:
@@ -62,9 +79,51 @@ class ArgumentsFunction:
         self.decoder = decoder
         self.parameters = parameters
 
-    def __call__(self, value: Input) -> Outcome:
-        return attempt(self.allowed, self._call, value)
+    def __call__(self, value: Input, replaced: Any = ()) -> Outcome:
+        self.decoder.files.clear()
+        return call_with(self.allowed, self.function, self.decoder, self.parameters, json.loads(value), replaced)
 
-    def _call(self, value: Input) -> Any:
-        args, kwargs = self.decoder.arguments(self.parameters, self.decoder.parse(value))
-        return self.function(*args, **kwargs)
+
+def call_with(
+    allowed: tuple[type, ...], function: Any, decoder: Decoder, parameters: Any, encoded: Any, replaced: Any = ()
+) -> Outcome:
+    """The outcome includes the arguments that the call could change, as it left them."""
+    arguments: dict[str, Any] = {}
+
+    def call() -> Any:
+        arguments.update(decoder.named(encoded))
+        arguments.update(replaced)
+        args, kwargs = spread(parameters, arguments)
+        return function(*args, **kwargs)
+
+    outcome = attempt(allowed, call)
+    if outcome.status == RETURNED:
+        left = {name: content_of(arguments[name]) for name in arguments if can_change(name, encoded.get(name))}
+        outcome.arguments = left or None
+    return outcome
+
+
+def can_change(name: str, encoded: Any) -> bool:
+    """A method's own object is left out, since two classes may keep their state as they like."""
+    if isinstance(encoded, dict):
+        ((tag, content),) = encoded.items()
+        return (
+            any(can_change("", item) for item in content) if tag == "$tuple" else tag not in _FIXED and name != "self"
+        )
+    return isinstance(encoded, list)
+
+
+def keyed_at_home(run: Any, spec: Code | None) -> Any:
+    """For an oracle in another process. Its objects cannot cross over, so the key must go to them."""
+    try:
+        key = spec and load(spec)
+    except LoadError:
+        key = None  # then it is applied to their plain forms, by the process that could load it
+
+    def keyed(value: Input) -> Any:
+        outcome = run(value)
+        if not isinstance(outcome, list) and outcome.status == RETURNED:
+            outcome.value = {KEYED: portable(attempt((), key, outcome.value))}
+        return outcome
+
+    return keyed if key else run

@@ -9,7 +9,7 @@ from ..loading.classes import CONSTRUCTOR, GUARD, INVARIANT, uses_browser
 from ..loading.decoding import Decoder
 from ..protocol import Input, LoadError
 from ..results.outcomes import RAISED, REFUSED, RETURNED, Outcome, describe_error
-from .functions import attempt
+from .functions import attempt, call_with
 
 GUARDED = "a guard"
 OWN_CLASS = "an object of its own class"
@@ -53,18 +53,20 @@ class _Runner:
         return outcome if outcome and outcome.status != RETURNED else Outcome(RETURNED, None)
 
     def _call(self, subject: Any, step: Any, parameters: Any) -> Outcome:
-        return attempt(self.allowed, self._invoke, subject, step["call"], step, parameters)
+        return self._invoke(self.allowed, subject, step["call"], step, parameters)
 
-    def _invoke(self, subject: Any, name: str, step: Any, parameters: Any) -> Any:
-        args, kwargs = self.decoder.arguments(parameters, step["args"])
-        return getattr(subject, name)(*args, **kwargs)
+    def _invoke(self, allowed: tuple[type, ...], subject: Any, name: str, step: Any, parameters: Any) -> Outcome:
+        def method(*args: Any, **kwargs: Any) -> Any:
+            return getattr(subject, name)(*args, **kwargs)
+
+        return call_with(allowed, method, self.decoder, parameters, step["args"])
 
     def _guard(self, subject: Any, step: Any, parameters: Any) -> Outcome | None:
         """The outcome that ends the test here, if a guard forbids this step."""
         name = GUARD + step["call"]
         if not hasattr(subject, name):
             return None
-        verdict = attempt((), self._invoke, subject, name, step, parameters)
+        verdict = self._invoke((), subject, name, step, parameters)
         if verdict.status != RETURNED:
             return verdict
         return None if verdict.value else Outcome(REFUSED, "", GUARDED)
@@ -84,8 +86,12 @@ class _Runner:
 class CallRunner(_Runner):
     def __call__(self, value: Input) -> list[Outcome]:
         construction, *steps = json.loads(value)
-        args, kwargs = self.decoder.arguments(self.shape[CONSTRUCTOR], construction["args"])
-        built = attempt(self.allowed, lambda: [self.owner(*args, **kwargs)])  # boxed: it may be an iterator
+
+        def construct(*args: Any, **kwargs: Any) -> list[Any]:
+            return [self.owner(*args, **kwargs)]  # boxed: it may be an iterator
+
+        self.decoder.files.clear()
+        built = call_with(self.allowed, construct, self.decoder, self.shape[CONSTRUCTOR], construction["args"])
         if built.status == RETURNED:
             built.value = built.value[0]
         return self._test(built, steps)
@@ -121,6 +127,7 @@ class PageRunner(_Runner):
             self.browser = Browser()
 
     def __call__(self, value: Input) -> list[Outcome]:
+        self.decoder.files.clear()
         if self.browser is None:
             return self._test(attempt((), self.owner), json.loads(value))
         with self.browser.fresh_page() as page:

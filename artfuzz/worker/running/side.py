@@ -4,15 +4,17 @@ from __future__ import annotations
 
 import inspect
 import sys
-import typing
 from contextlib import suppress
 from functools import partial
 from typing import Any
 
 from ..loading import classes as models
+from ..loading.carriers import Files, files_of_worker
 from ..loading.decoding import Decoder
-from ..loading.signatures import ShapeReader, Unsupported, evaluate, parameters_of, required, union_members
-from ..loading.specs import is_program, load, resolve_exceptions
+from ..loading.names import Unresolved
+from ..loading.signatures import ShapeReader, own_parameters, parameters_of, receiver_of, required
+from ..loading.specs import is_program, load, on_generated_instance, resolve_exceptions
+from ..loading.text_parameter import Takes, reads_bytes, what_it_takes
 from ..programs.spawning import Program, command_of
 from ..protocol import Code, InputKind, LoadError, Recipe, as_bytes
 from . import fdp
@@ -26,50 +28,67 @@ class Side:
         self.recipe = recipe
         self.label = code if isinstance(code, str) else getattr(code, "__qualname__", repr(code))
         self.program = is_program(code)
-        self.reader = ShapeReader()
+        self.reader = ShapeReader(vary=recipe.vary, types=recipe.types)
+        self.reader.keeps_keywords = not recipe.face_value
         self.subject: Any = None
         self.wants: InputKind | None = None  # None where the code does not say
+        self.takes = Takes("args")  # for a function of one parameter, what its annotation says
         if self.program:
             command_of(str(code))
         elif code == recipe.model:
             self.wants = "pages"
         else:
-            self.subject = load(code)
+            self.subject = self._load()
             self.wants = self._wants()
         self.allowed, self.unknown_exceptions = resolve_exceptions(recipe.allow)
 
+    def _load(self) -> Any:
+        subject = load(self.code)
+        owner = vars(subject).get("fresh") if inspect.isfunction(subject) else None
+        if owner and any(each.name in self.recipe.vary for each in parameters_of(owner) or []):
+            subject = on_generated_instance(owner, subject.__name__)
+        if self.code == self.recipe.target:
+            self.reader.own_module = getattr(subject, "__module__", "")
+        self.reader.file_holds = "bytes" if self.recipe.input == "bytes" or reads_bytes(subject) else "str"
+        return subject
+
     def _wants(self) -> InputKind | None:
-        if self.recipe.input in ("args", "calls", "pages"):
+        if self.recipe.input in ("calls", "pages"):
             return self.recipe.input
-        is_class = isinstance(self.subject, type)
-        if is_class and self.recipe.input is None:
+        if isinstance(self.subject, type) and self.recipe.input is None:
             return "pages" if self.recipe.model or models.is_page(self.subject) else "calls"
-        parameters = parameters_of(self.subject)
+        parameters, is_method = own_parameters(self.subject), bool(receiver_of(self.subject))
+        if self.recipe.input == "args" and not is_method:
+            return "args"
         if parameters is None:
             return None
-        if not parameters:
+        if not parameters and not is_method:
             raise LoadError(f"{self.label} takes no argument. Name a function that takes the input.")
         needed = required(parameters)
-        first = (needed or parameters)[0]
-        if len(needed) > 1 or first.kind in (first.KEYWORD_ONLY, first.VAR_KEYWORD):
-            if self.recipe.input:
+        first = next(iter(needed or parameters), None)
+        if first is None or len(needed) > 1 or first.kind in (first.KEYWORD_ONLY, first.VAR_KEYWORD):
+            if self.recipe.input in ("str", "bytes"):
                 names = ", ".join(each.name for each in needed)
                 raise LoadError(f"{self.label} needs ({names}), not one {self.recipe.input}. Drop --input.")
             return "args"
-        if first.annotation is first.empty:
-            module = sys.modules.get(getattr(self.subject, "__module__", ""))
-            return "bytes" if hasattr(module, "atheris") or self.label.endswith("TestOneInput") else None
+        self.takes = self._takes(first)
+        if not (is_method or self.recipe.vary):
+            return self.takes.kind
+        is_told = first.annotation is not first.empty or first.name in self.reader.types
+        is_text = self.takes.kind != "args" and not self.takes.is_open and first.name not in self.recipe.vary
+        if needed and not self.takes.carrier and (is_text or not is_told or self.recipe.input in ("str", "bytes")):
+            kind = self.recipe.input if self.recipe.input in ("str", "bytes") else self.takes.kind
+            self.reader.text_parameter = first.name, kind or "str"
+        return "args"
+
+    def _takes(self, first: inspect.Parameter) -> Takes:
         try:
-            members = union_members(evaluate(first.annotation, self.subject))
-        except Unsupported:
-            return None
-        takes_bytes = any(member in (bytes, bytearray, memoryview) for member in members)
-        if str in members:
-            return None if takes_bytes else "str"
-        if takes_bytes:
-            return "bytes"
-        open_ended = any(member in (Any, object) or isinstance(member, typing.TypeVar) for member in members)
-        return None if open_ended else "args"
+            takes = what_it_takes(first, self.subject, self.reader, self.recipe.face_value)
+        except Unresolved:
+            return Takes(None if self.recipe.input or self.code != self.recipe.target else "args")
+        module = sys.modules.get(getattr(self.subject, "__module__", ""))
+        is_harness = hasattr(module, "atheris") or self.label.endswith("TestOneInput")
+        return Takes("bytes") if is_harness and first.annotation is first.empty else takes
 
     def _encoder(self) -> Any:
         if self.wants == "bytes" and self.recipe.fdp:
@@ -80,23 +99,36 @@ class Side:
         if self.subject is None:
             raise LoadError(f"{self.label} can take only str or bytes, and the other side wants {kind}.")
         if kind == "args":
-            return self.reader.parameters(self.subject, self.label)
+            # Varying one option of a function of text must not set all the others going.
+            optional = self.takes.kind == "args" and not receiver_of(self.subject)
+            shape = self.reader.parameters(self.subject, self.label, optional=optional)
+            return shape or self._with_its_first_parameter()
         if not inspect.isclass(self.subject):
             raise LoadError(f"{self.label} is no class, so it has no methods to call. Name a class on both sides.")
         read = models.read_methods if kind == "calls" else models.read_pages
         return read(self.subject, self.reader, self.recipe.exclude)
 
-    def runner(self, kind: str, shape: Any, folder: str = "", progress: Any = None, classes: Any = ()) -> Any:
-        """`classes` are the other side's enums and dataclasses, for a side without annotations."""
+    def _with_its_first_parameter(self) -> Any:
+        """Every parameter has a default, and a run that varied none would test nothing."""
+        self.reader.vary = [each.name for each in (own_parameters(self.subject) or [])[:1]]
+        return self.reader.parameters(self.subject, self.label)
+
+    def runner(
+        self, kind: str, shape: Any, folder: str = "", progress: Any = None, classes: Any = (), files: str = ""
+    ) -> Any:
+        """`classes` are the other side's, for a side without annotations. `files` is the folder for arguments."""
         if self.program:
             return Program(str(self.code), folder, progress.state)
+        made = Files(files or files_of_worker(folder))
         if kind in ("str", "bytes"):
-            return TextFunction(self.subject, self.allowed, self._encoder())
+            return TextFunction(self.subject, self.allowed, self._encoder(), self.takes.carrier, made)
         if self.subject is None:
             return GraphRunner()
         with suppress(LoadError):
             self.shape(kind)
-        decoder = Decoder({**dict(classes), **self.reader.classes})
-        if kind == "args":
-            return ArgumentsFunction(self.subject, self.allowed, decoder, shape)
-        return (CallRunner if kind == "calls" else PageRunner)(self.subject, self.allowed, decoder, shape)
+        decoder = Decoder({**dict(classes), **self.reader.classes}, made)
+        if kind != "args":
+            return (CallRunner if kind == "calls" else PageRunner)(self.subject, self.allowed, decoder, shape)
+        if receiver_of(self.subject) and shape[0].get("receiver"):  # whatever the other side calls its class
+            decoder.classes[shape[0]["shape"]["name"]] = receiver_of(self.subject)
+        return ArgumentsFunction(self.subject, self.allowed, decoder, shape)

@@ -9,10 +9,12 @@ from typing import Any
 
 from ..loading.classes import CONSTRUCTOR, HOOKS, uses_browser
 from ..loading.isolation import oracle_folders
+from ..loading.names import Unresolved
 from ..loading.scope import file_of_module
-from ..loading.signatures import parameters_of, required
+from ..loading.signatures import STARS, ShapeReader, own_parameters, parameters_of, receiver_of, required
 from ..loading.specs import is_program, load
-from ..protocol import Description, Function, InputKind, Literals, LoadError, Recipe
+from ..loading.text_parameter import what_it_takes
+from ..protocol import Calling, Description, Function, InputKind, Literals, LoadError, Recipe
 from ..results.outcomes import in_stdlib
 from .side import Side
 
@@ -38,12 +40,20 @@ class Subjects:
                 )
         wanted = [side.wants for side in sides if side.wants]
         default: InputKind = "bytes" if any(side.program for side in sides) else "str"
+        if self.target.takes.is_open and default == "str" and not self.check:  # a check was written for text
+            default = "args"
         self.kind: InputKind = recipe.input or ("str" if "str" in wanted else wanted[0] if wanted else default)
+        if recipe.vary or receiver_of(self.target.subject):  # --input then speaks of the one parameter
+            self.kind = self.target.wants or self.kind
+        if self.target.wants == "args" and self.kind in ("str", "bytes") and not recipe.input:
+            self.target.shape("args")  # an annotation that cannot be read is the better explanation
         if self.kind in ("str", "bytes") and set(wanted) - {"str", "bytes"}:
             raise LoadError("One side takes one str or bytes and the other does not. Give both the same signature.")
         self.shape = self._shape(sides, graph)
         if self.kind in ("calls", "pages") and (self.inverse or self.key or recipe.idempotent):
             raise LoadError("--inverse, --idempotent and --key are for functions. For a class, use --check.")
+        self._check_varied()
+        self.calling = {role: self._calling(role) for role in ("target", "check", "inverse", "key")}
 
     def _load_oracle(self, folders: list[str] | None) -> Any:
         if self.recipe.oracle is None:
@@ -66,11 +76,50 @@ class Subjects:
         function = load(code)
         parameters = parameters_of(function)
         if parameters is not None:
+            if option == "inverse":
+                parameters = [each for each in parameters if each.name not in self._shared_with(function)]
             takes_many = any(each.kind is each.VAR_POSITIONAL for each in parameters)
             if len(required(parameters)) > len(names) or (len(parameters) < len(names) and not takes_many):
                 count = "two arguments" if len(names) == 2 else "one argument"
                 raise LoadError(f"The {option} {code} must take {count}: {usage}.")
         return function
+
+    def _shared_with(self, inverse: Any) -> list[str]:
+        """An inverse also gets the target's object and its further arguments, if it names them."""
+        is_sibling = receiver_of(inverse) is receiver_of(self.target.subject) is not None
+        theirs = (parameters_of(inverse) or [])[1 + is_sibling :]
+        ours = {each.name for each in (own_parameters(self.target.subject) or [])[1:]}
+        return ["self"] * is_sibling + [each.name for each in theirs if each.name in ours and each.kind not in STARS]
+
+    def _calling(self, role: str) -> Calling:
+        function = self.target.subject if role == "target" else getattr(self, role)
+        calling: Calling = {
+            "carrier": "",
+            "shared": [],
+            "fresh": inspect.isfunction(function) and "fresh" in vars(function),
+        }
+        if role == "target" and self.kind in ("str", "bytes"):
+            calling["carrier"] = self.target.takes.carrier
+        elif role == "inverse" and function:
+            calling["shared"] = self._shared_with(function)
+            with suppress(Unresolved):
+                for first in (parameters_of(function) or [])["self" in calling["shared"] :][:1]:
+                    calling["carrier"] = what_it_takes(first, function, ShapeReader(), face_value=False).carrier
+        return calling
+
+    def _check_varied(self) -> None:
+        varied, fixed = self._parameter_names()
+        if self.kind in ("calls", "pages"):
+            lists = (
+                self.shape.values() if self.kind == "calls" else [each["parameters"] for each in self.shape["edges"]]
+            )
+            varied = sorted({each["name"] for parameters in lists for each in parameters})
+        for name in self.recipe.vary:
+            if name not in varied:
+                choices = f"Choose from {', '.join(fixed or varied)}." if fixed or varied else "It tells none."
+                raise LoadError(f"--vary {name}: {self.target.label} has no such parameter. {choices}")
+        if self.kind in ("str", "bytes") and self.target.takes.has_others and not self.recipe.input:
+            self.notices.append(f"{varied[0]} is only given text. To try the rest of its type: --vary {varied[0]}")
 
     def _shape(self, sides: list[Any], graph: Any) -> Any:
         if self.kind == "args":
@@ -141,12 +190,17 @@ class Subjects:
             "functions": functions,
             "varied": varied,
             "fixed": fixed,
+            "calling": self.calling,
         }
 
     def _parameter_names(self) -> tuple[list[str], list[str]]:
         if self.target.subject is None or self.kind in ("calls", "pages"):
             return [], []
-        parameters = parameters_of(self.target.subject) or []
+        parameters, owner = own_parameters(self.target.subject) or [], receiver_of(self.target.subject)
         first = (required(parameters) or parameters)[:1]
         varied = [each["name"] for each in self.shape] if self.kind == "args" else [each.name for each in first]
+        if owner:
+            varied = [*self.shape[0]["shape"]["fields"], *varied[1:]]
+        owner = owner or (vars(self.target.subject).get("fresh") if inspect.isfunction(self.target.subject) else None)
+        parameters += parameters_of(owner) or [] if owner else []
         return varied, [each.name for each in parameters if each.name not in varied]
