@@ -7,6 +7,7 @@ from artfuzz.campaign.result import Result
 from artfuzz.campaign.run import Run
 from artfuzz.cluster.shards import driver_for
 from artfuzz.errors import UsageError
+from artfuzz.settings.from_tests import with_tests
 from artfuzz.settings.settings import make_settings
 from artfuzz.worker.protocol import Code
 
@@ -21,5 +22,5 @@ def fuzz(target: Code, oracle: Code | None = None, **options: Any) -> Result:
     collecting = "PYTEST_VERSION" in os.environ and "PYTEST_CURRENT_TEST" not in os.environ
     if collecting and getattr(target, "__name__", "").startswith("test"):
         raise UsageError("artfuzz.fuzz is no decorator. Take the fixture: `def test_it(fuzz): fuzz(target)`.")
-    settings = make_settings(target, oracle=oracle, **options)
+    settings = with_tests(make_settings(target, oracle=oracle, **options))
     return Run(settings).execute(drive=driver_for(settings))

@@ -29,7 +29,7 @@ def test_imports_point_only_to_lower_layers():
 
 def test_the_worker_needs_only_the_standard_library():
     used = {name.split(".")[0] for path in (ROOT / "artfuzz/worker").rglob("*.py") for name in imports(path)}
-    assert used - sys.stdlib_module_names == {"atheris", "playwright"}  # only for targets that use them
+    assert used - sys.stdlib_module_names == {"atheris", "playwright", "pytest"}  # only for targets that use them
 
 
 def loaded_by(code):

@@ -45,6 +45,8 @@ _SETTINGS: dict[str, list[tuple[str, Any, str]]] = {
     "inputs": [
         ("input", "KIND", "str, bytes, args, calls or pages (default: from the annotations)"),
         ("seeds", ["PATH"], "example inputs: a file or folder, only ever read"),
+        ("from-tests", ["PATH"], "run these pytest tests, and take seeds and missing types from their calls"),
+        ("vary", ["NAME"], "also generate this optional parameter"),
         ("dict", ["FILE"], "a libFuzzer or AFL++ dictionary"),
         ("generator", "SPEC", "take candidates from generator(rng) instead of mutation"),
         ("max-len", "N", "the longest input (default: 4096 characters, or 40 calls)"),

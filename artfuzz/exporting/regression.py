@@ -8,6 +8,8 @@ from typing import Any
 from artfuzz.errors import UsageError
 from artfuzz.execution.host import Host
 from artfuzz.execution.worker import Worker
+from artfuzz.exporting.calling import arguments_left
+from artfuzz.exporting.properties import keyed_lines, property_lines
 from artfuzz.exporting.testfile import TestFile
 from artfuzz.findings.finding import LIMITS, Finding
 from artfuzz.formats.files import write_whole
@@ -43,11 +45,13 @@ def write_regression_test(finding: Finding, host: Host, space: Space, path: Path
 
 
 def _single(file: TestFile, finding: Finding, got: Any, expected: Any) -> list[str]:
-    recipe, call = file.recipe, file.call(finding.value)
+    changes_an_argument = finding.title.endswith("after the call")
+    recipe, call = file.recipe, file.call(finding.value, bind=changes_an_argument)
     if finding.kind == "property":
-        assert recipe.check is not None
-        given = f"({call.partition('(')[2][:-1]},)" if file.space.kind == "args" else repr(finding.value)
-        return [f"assert {file.bring_in(recipe.check)}({given}, {file.helper('finish', call)}) != False"]
+        return property_lines(file, finding, got)
+    if recipe.key and expected and got.status == expected.status == RETURNED:
+        left = [file.expect(*each) for each in arguments_left(call, expected)]
+        return [file.helper("finish", call), *left] if left else keyed_lines(file, finding)
     if expected and expected.status == RETURNED:
         if is_program(recipe.target) != is_program(recipe.oracle):
             return [f"assert {file.helper('output', call)} == {as_output(expected.value)!r}"]

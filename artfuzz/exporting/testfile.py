@@ -9,8 +9,9 @@ from pathlib import Path
 from typing import Any
 
 from artfuzz.errors import UsageError
+from artfuzz.exporting.calling import HELPERS, arguments_left, call_of, import_lines, sources_of
 from artfuzz.findings.store import spec_of
-from artfuzz.spaces.kinds import short_name
+from artfuzz.spaces.json_spaces import JsonSpace
 from artfuzz.spaces.space import Space
 from artfuzz.worker.loading.specs import file_of, import_root, is_program
 from artfuzz.worker.protocol import PROGRAM_PREFIX, Code, Input, Recipe
@@ -79,7 +80,7 @@ class TestFile:
         self._used.add(name)
         return f"{name}({', '.join(arguments)})"
 
-    def bring_in(self, code: Code) -> str:
+    def bring_in(self, code: Code, role: str = "target") -> str:
         """Import the code, and return the expression for it."""
         spec = str(spec_of(code))
         if is_program(spec):
@@ -91,21 +92,21 @@ class TestFile:
             file = Path(self.recipe.cwd, file).resolve()
             self._folders[str(import_root(file))] = None
             module = ".".join(file.relative_to(import_root(file)).with_suffix("").parts).removesuffix(".__init__")
-        shape = repr(getattr(self.space, "shape", "")) if code == self.recipe.target else ""
-        classes = re.findall(r"(?:'class', 'name': |'\$enum': \[)'(\w+)'", shape)
-        for each in dict.fromkeys([name.partition(".")[0], *classes]):
-            importable = all(part.isidentifier() for part in module.split("."))
-            line = f"from {module} import {each}" if importable else f"{each} = __import__({module!r}).{each}"
-            self._imports[line] = None
-        return name
+        each = name.partition(".")[0]
+        importable = all(part.isidentifier() for part in module.split("."))
+        line = f"from {module} import {each}" if importable else f"{each} = __import__({module!r}).{each}"
+        self._imports |= dict.fromkeys([line, *(import_lines(self.space, module) if role == "target" else ())])
+        return "().".join(name.rsplit(".", 1)) if self.space.calling[role]["fresh"] else name
 
-    def call(self, value: Input) -> str:
-        """For text and arguments, the call of the target."""
-        if self.space.kind == "args":
-            return self.target + self.space.show(value).removeprefix(short_name(self.recipe.target))
-        return f"{self.target}({value!r})"
+    def call(self, value: Input, bind: bool = False) -> str:
+        """For text and arguments, the call of the target. With `bind`, `expect` also checks what it changes."""
+        return call_of(self.space, self.target, sources_of(self.space, value, bind))
 
     def expect(self, call: str, outcome: Outcome) -> str:
+        """Statements that hold when the call has this outcome."""
+        return "; ".join(self._expect(*each) for each in [(call, outcome), *arguments_left(call, outcome)])
+
+    def _expect(self, call: str, outcome: Outcome) -> str:
         """A statement that holds when the call has this outcome."""
         if outcome.status != RETURNED:
             name = "CalledProcessError" if outcome.error.startswith("exit status") else outcome.error
@@ -124,7 +125,8 @@ class TestFile:
 
     def sequence(self, value: Input, outcomes: list[Outcome]) -> list[str]:
         """The calls of a sequence. Those with a known outcome assert it."""
-        construction, *calls = self.space.show(value).split("\n")
+        assert isinstance(self.space, JsonSpace)
+        construction, *calls = self.space.source_code(value, bind=True).split("\n")
         lines = [construction]
         if outcomes and outcomes[0].status != RETURNED:
             return [self.expect(construction.partition(" = ")[2], outcomes[0])]
@@ -172,6 +174,7 @@ class TestFile:
             f"sys.path[:0] = [{', '.join([*map(near, folders[::-1]), 'PROJECT'])}]",
         ]
         helpers = [source for name, source in _HELPERS.items() if name in self._used]
+        helpers += [source for name, source in HELPERS.items() if any(f"{name}(" in test for test in self._tests)]
         if self._used & {"finish", "described"}:
             head[1:1] = ["import inspect", "import io"]
             head.insert(4, "from collections.abc import AsyncIterator, Iterator")

@@ -53,6 +53,7 @@ def recipe_record(recipe: Recipe, folder: Path) -> dict[str, Any]:
 def read_recipe(record: dict[str, Any], folder: Path) -> Recipe:
     stored = {each.name: record["recipe"][each.name] for each in fields(Recipe) if each.name in record["recipe"]}
     stored.update({name: tuple(value) for name, value in stored.items() if isinstance(value, list)})
+    stored.setdefault("face_value", True)  # as signatures were read when it was stored
     # A project that was moved or cloned takes its findings along.
     nearby = (folder.resolve() / record["project"]).resolve() if record["project"] else None
     if nearby and (_holds_target(nearby, stored["target"]) or not os.path.isdir(stored["cwd"])):

@@ -90,7 +90,8 @@ def write_suite(hunt: Hunt, out: Path) -> int:
         if number not in cases:
             continue
         outcome = restored(cases[number].expected)
-        lines = file.sequence(value, outcome) if isinstance(outcome, list) else [file.expect(file.call(value), outcome)]
+        is_sequence = isinstance(outcome, list)
+        lines = file.sequence(value, outcome) if is_sequence else [file.expect(file.call(value, bind=True), outcome)]
         places = sorted({(Path(hunt.mutants[key].file).name, hunt.mutants[key].line) for key in identifiers})
         where = textwrap.shorten(", ".join(f"{name}:{line}" for name, line in places), 80, placeholder=" ...")
         file.add(f"input_{number + 1}", lines, f"Kills {len(identifiers)} at {where}")

@@ -7,6 +7,7 @@ from typing import Any
 
 from artfuzz.errors import UsageError
 from artfuzz.formats.files import read_bytes, read_text
+from artfuzz.settings.from_tests import with_tests
 from artfuzz.settings.settings import Settings, checked, make_settings
 from artfuzz.worker.loading.specs import file_of
 from artfuzz.worker.protocol import CODE_FIELDS, Code
@@ -14,6 +15,10 @@ from artfuzz.worker.protocol import CODE_FIELDS, Code
 
 def configured(target: Code, options: dict[str, Any], start: Path | None = None) -> Settings:
     """Options that are given win over a named target's, which win over the table's own."""
+    return with_tests(_merged(target, options, start))
+
+
+def _merged(target: Code, options: dict[str, Any], start: Path | None) -> Settings:
     given = {name: value for name, value in options.items() if value is not None}
     start = start or Path.cwd()
     file = next((path for folder in (start, *start.parents) if (path := folder / "pyproject.toml").is_file()), None)
@@ -54,7 +59,7 @@ def _options(file: Path, heading: str, table: dict[str, Any]) -> dict[str, Any]:
     except UsageError as error:
         raise UsageError(f"{file}, [{heading}]: {error}") from None
     for name, value in options.items():
-        if name in ("seeds", "dict"):
+        if name in ("seeds", "dict", "from_tests"):
             options[name] = [_near(file, path) for path in value]
         elif (
             name in ("out", "model")

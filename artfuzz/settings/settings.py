@@ -26,7 +26,8 @@ class Settings(Recipe):
     """A recipe, and how to search with it."""
 
     seeds: tuple[Path, ...] = ()
-    examples: tuple[str | bytes, ...] = ()
+    examples: tuple[Any, ...] = ()
+    from_tests: tuple[Path, ...] = ()
     dict: tuple[Path, ...] = ()
     generator: Code | None = None
     surrogates: bool = False
@@ -46,6 +47,7 @@ class Settings(Recipe):
     # Not options: where the paths in specs start, and where imports are looked for.
     cwd: str = field(default_factory=os.getcwd)
     pythonpath: str = field(default_factory=python_path)
+    recorded: tuple[str, ...] = ()  # nor are the calls that `from_tests` made
 
     def uses(self, feature: str) -> bool:
         return feature not in self.without and not (feature == "branches" and "feedback" in self.without)
@@ -65,6 +67,7 @@ class Settings(Recipe):
         shared = {each.name: getattr(self, each.name) for each in fields(Recipe)}
         if is_graph(self.target):
             shared["model"] = self.target
+        shared["face_value"] |= self.generator is not None  # it makes text
         return Recipe(**shared)
 
 
@@ -174,11 +177,12 @@ _READERS: dict[str, Callable[[Any], Any]] = {
     **dict.fromkeys(
         ("model", "python", "oracle_python"), lambda value: os.fspath(_typed("a path", str, os.PathLike)(value))
     ),
-    **dict.fromkeys(("seeds", "dict"), _several(_path)),
+    **dict.fromkeys(("seeds", "dict", "from_tests"), _several(_path)),
     **dict.fromkeys(("time", "timeout"), duration),
     "allow": _several(_exception_name, commas=True),
     "exclude": _several(_text, commas=True),
-    "examples": _several(_typed("""str or bytes, and several arguments as JSON: '{"a": 1}'""", str, bytes)),
+    "examples": _several(lambda value: value),
+    "vary": _several(_text, commas=True),
     "without": _several(one_of(FEATURES), commas=True),
     "input": one_of(INPUTS),
     "strategy": one_of(STRATEGIES),

@@ -8,7 +8,7 @@ from artfuzz.generation.dictionary import Dictionary
 from artfuzz.generation.source import Source
 from artfuzz.shrinking.basic_passes import Pass
 from artfuzz.tokens.packed import Tokenizer
-from artfuzz.worker.protocol import Input, InputKind
+from artfuzz.worker.protocol import Calling, Input, InputKind
 
 
 class Space(ABC):
@@ -16,6 +16,7 @@ class Space(ABC):
     width = 10  # the default W
     max_len = 4096
     mutates = True
+    calling: dict[str, Calling]
 
     @abstractmethod
     def tokenizers(self, dictionary: Dictionary) -> dict[str, Tokenizer]:

@@ -20,7 +20,7 @@ from artfuzz.worker.protocol import CODE_FIELDS, Failure, Input, Recipe, as_byte
 
 # A pass is believed after so many tries, or seconds; more for a finding that is known to fail only now and then.
 _TRIES, _FLAKY_TRIES = (4, 0.1), (60, 2.0)
-_WHERE = ("target", "cwd", "pythonpath", "python")  # these say where the code is, not what is asked of it
+_WHERE = ("target", "cwd", "pythonpath", "python", "face_value")  # how to get at the code, not what is asked of it
 
 
 def code_hash(host: Host) -> str:

@@ -61,6 +61,9 @@ class Recipe:
     inverse: Code | None = None
     idempotent: bool = False
     key: Code | None = None
+    vary: tuple[str, ...] = ()  # optional parameters to generate too
+    types: tuple[str, ...] = ()  # such as "width: int", as tests showed them
+    face_value: bool = False  # only str and bytes themselves, Any and what cannot be resolved are taken for text
 
 
 CODE_FIELDS = ("target", "oracle", "check", "inverse", "key")  # those of a recipe that name code
@@ -100,6 +103,14 @@ class Comparison(NamedTuple):
     is_key: bool  # whether those that were found are the keys of a dict
 
 
+class Calling(TypedDict):
+    """How the target, or a property's function, is called."""
+
+    carrier: str  # if it takes its text in a file or a stream, which
+    shared: list[str]  # for an inverse, the target's arguments that it gets too
+    fresh: bool  # whether it is a method, called on a new object
+
+
 class Description(TypedDict):
     """What loading found out about the target."""
 
@@ -115,6 +126,7 @@ class Description(TypedDict):
     functions: list[Function]
     varied: list[str]  # the parameters that get generated values
     fixed: list[str]  # and those that do not
+    calling: dict[str, Calling]  # by role
 
 
 # Between the engine and a host.

@@ -19,7 +19,7 @@ from support import ROOT
         ("exits.py:f", "__main__"),
         ("t.py:nothing", "takes no argument"),
         ("t.py:two", "Parameter 'a'"),
-        ("t.py:odd", "Parameter 'when' of t.py:odd has the unsupported type complex"),
+        ("t.py:odd", "Parameter 'when' of t.py:odd has the unsupported type slice"),
         ("t.py:parse --check t.py:parse", "two arguments"),
         ("t.py:parse --allow Nope", "no such exception"),
         ("t.py:parse --time soon", "--time cannot be 'soon'"),
@@ -43,7 +43,7 @@ from support import ROOT
 )
 def test_bad_input_gets_exit_2_and_a_short_message(project, words, message):
     project.write(
-        "t.py", "def parse(s): pass\ndef nothing(): pass\ndef two(a, b): pass\ndef odd(a: int, when: complex): pass"
+        "t.py", "def parse(s): pass\ndef nothing(): pass\ndef two(a, b): pass\ndef odd(a: int, when: slice): pass"
     )
     project.write("syntax.py", "\ndef f(:")
     project.write("wide.py", "def f(s): pass".encode("utf-16"))

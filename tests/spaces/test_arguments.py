@@ -91,7 +91,7 @@ def test_literals_nan_and_an_oracle_without_annotations(project):
         def f(items: list[int], n: int, x: float):
             items.append(0)
             return 'odd' if n - 1 == 73512 and x != x else len(items)
-        def g(a, b, c): return len(a) + 1
+        def g(a, b, c): return a.append(0) or len(a)
         """,
     )
     run = project.fuzz("t.py:f", "--oracle=t.py:g", "--first", runs=50_000)

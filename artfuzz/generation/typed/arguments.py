@@ -2,6 +2,7 @@
 
 import json
 import re
+from collections import Counter
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
@@ -11,6 +12,7 @@ from artfuzz.generation.typed.drawing import MAX_CHARACTERS, Values, encode, sto
 from artfuzz.generation.typed.form import Form, Site, atoms_of, root
 
 _THROUGH_THE_MUTATOR = 0.8
+_OFFERS, _TRIES, _REMEMBERED = 10, 4, 200_000
 _NEW_HIGH = re.compile("[\x80-\ud7ff\ud800-\udc7f\udd00-\U0010ffff]")
 
 
@@ -27,6 +29,7 @@ class ArgumentSource:
         self.values = values
         self.form = form
         self._mutator = Mutator(values.rng, values.dictionary, values.max_len, knows_text)
+        self._offers: Counter[int] = Counter()
         self._hole = f"\0{values.rng.getrandbits(64):x}"
 
     def candidates(self, steps: Sequence[Step], width: int) -> list[str]:
@@ -50,8 +53,18 @@ class ArgumentSource:
         ]
 
     def _fresh(self) -> str:
-        self.values.begin()
-        return encode(self.form.draw(self.values, 0))
+        for _ in range(_TRIES):
+            self.values.begin()
+            if self._is_fresh(text := encode(self.form.draw(self.values, 0))):
+                break
+        return text
+
+    def _is_fresh(self, text: str) -> bool:
+        """Few values lie near a small tree or list, and selection would go on choosing the same of them."""
+        if len(self._offers) > _REMEMBERED:
+            self._offers.clear()
+        self._offers[hash(text)] += 1
+        return self._offers[hash(text)] <= _OFFERS
 
     def _edited(self, number: int, step: Step, width: int) -> list[str] | _TextEdit:
         values, top = self.values, root(json.loads(step.parent.value), self.form)
@@ -66,16 +79,20 @@ class ArgumentSource:
         value, site.holder[site.key] = site.value, self._hole
         before, _, after = encode(top.value).partition(encode(self._hole))
         if not is_text:
-            return [before + encode(self._variant(site.form, value, depth)) + after for _ in range(width)]
+            return [self._variant(site.form, value, depth, before, after) for _ in range(width)]
         # Bytes past ASCII become lone surrogates, which tells them from the characters that an edit brings.
         text = value if type(value) is str else value["$bytes"].encode("latin-1").decode("ascii", "surrogateescape")
         focus = step.parent.focus - len(before) - (1 if type(value) is str else len('{"$bytes": "'))
         parent = step.parent._replace(value=text, focus=focus if 0 <= focus <= len(text) else -1)
         return _TextEdit(number, Step(parent, left), before, after, site.form)
 
-    def _variant(self, form: Form, value: Any, depth: int) -> Any:
-        self.values.refill()
-        return form.vary(value, self.values, depth)
+    def _variant(self, form: Form, value: Any, depth: int, before: str, after: str) -> str:
+        for _ in range(_TRIES):
+            self.values.refill()
+            value = form.vary(value, self.values, depth)
+            if self._is_fresh(text := before + encode(value) + after):
+                break
+        return text
 
     def _pick(self, site: Site) -> tuple[Site, int]:
         rng, depth = self.values.rng, 0

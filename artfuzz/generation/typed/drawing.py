@@ -13,7 +13,7 @@ from artfuzz.worker.loading.known_types import Shape
 MAX_DEPTH = 20  # past this many levels, a value is as shallow as its type allows
 MAX_ITEMS = 200  # in one collection, unless its bounds ask for more
 MAX_CHARACTERS = 65_536  # of an edited input's JSON text
-_ROOM = 25  # so many items in one new value, and the rest of it is as small as can be
+_ROOM = (3, 3, 6, 6, 10, 10, 16, 30)  # so many items in one new value, and the rest of it is as small as can be
 _FLOATS = (0.0, -0.0, 0.1, 0.5, 1.0, -1.0, 1e-9, 1e16, 5e-324, sys.float_info.max, math.inf, -math.inf, math.nan)
 _TEXT_KINDS = ("word", "word", "word", "character", "character", "number", "mark", "space", "unusual")
 
@@ -46,13 +46,14 @@ class Values:
         self.reuse = reuse
         self.pieces = Pieces(rng, dictionary, max_len)
         self.earlier: dict[str, list[Any]] = {}  # by type
-        self.room = _ROOM
+        self.room = 0
 
     def begin(self, earlier: dict[str, list[Any]] | None = None) -> None:
-        self.earlier, self.room = earlier or {}, _ROOM
+        self.earlier = earlier or {}
+        self.refill()
 
     def refill(self) -> None:
-        self.room = _ROOM
+        self.room = _ROOM[int(self.rng.random() * len(_ROOM))]
 
     def is_cramped(self, depth: int) -> bool:
         return self.room <= 0 or depth >= MAX_DEPTH
@@ -60,6 +61,7 @@ class Values:
     def size(self, depth: int) -> int:
         """How many items a new collection gets, beyond those that it must have."""
         size = 0 if self.is_cramped(depth) else int(self.rng.expovariate(0.35 if depth < 2 else 0.6))
+        size = max(0, min(size, self.room))
         self.room -= size
         return size
 

@@ -54,11 +54,12 @@ class Items(Form):
         rng, items = values.rng, list(self._items(value))
         at, roll = rng.randint(0, len(items)), rng.random()
         if roll < 0.45 or not items:
-            items[at:at] = [self.item.draw(values, depth + 1) for _ in range(rng.choice((1, 1, 1, 2, 5)))]
+            items[at:at] = [self.item.draw(values, depth + 1) for _ in range(rng.choice((1, 1, 1, 1, 2, 4)))]
         elif roll < 0.6:
             del items[min(at, len(items) - 1)]
         elif roll < 0.72:
-            items[at:at] = [rng.choice(items)] * rng.choice((1, 1, 1, 2, 2, 8, 40))
+            item = rng.choice(items)
+            items[at:at] = [item] * (1 if type(item) in (list, dict) else rng.choice((1, 1, 1, 2, 2, 8, 40)))
         elif roll < 0.8:
             items.insert(at, items.pop(rng.randrange(len(items))))
         elif roll < 0.9:

@@ -32,7 +32,7 @@ class Arguments(Form):
         return value
 
     def draw(self, values: Values, depth: int) -> Any:
-        values.room -= bool(self.omits)
+        values.room -= bool(self.omits and depth > 2)
         fields = {}
         for name, form in self.fields.items():
             may_go = self.omits and name in self.optional

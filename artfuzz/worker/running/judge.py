@@ -6,12 +6,10 @@ import _thread
 from typing import Any
 
 from ..channel import ORACLE, OURS, TARGET, Progress
-from ..loading.decoding import Decoder
 from ..protocol import Input, Remark, Signature
 from ..results.difference import place_of
-from ..results.outcomes import RAISED, RETURNED, Outcome, of_error, portable
+from ..results.outcomes import RAISED, RETURNED, of_error, portable
 from .faults import Fault, Scales
-from .functions import attempt
 from .properties import Properties, key_fault
 from .subjects import Subjects
 from .threads import ThreadErrors
@@ -30,8 +28,7 @@ class Judge:
         self.target = target.runner(subjects.kind, subjects.shape, folder, progress, _classes(oracle))
         self.oracle = oracle and oracle.runner(subjects.kind, subjects.shape, folder, progress, _classes(target))
         self.scales = Scales(self.recipe, subjects.kind, bool(oracle) and target.program != oracle.program)
-        self.decoder = Decoder(_classes(target))
-        self.properties = Properties(subjects, progress, self._arguments, self._call_again)
+        self.properties = Properties(subjects, progress, self.target, folder)
         self.remarks: list[Remark] = []  # for the session to send
         self._threads = ThreadErrors()
         self._rechecked: set[Signature] = set()
@@ -108,16 +105,6 @@ class Judge:
                 field = next((str(name) for step, name in reversed(leaf[0]) if step != "index"), "") if leaf else ""
                 fault.symptoms[UNSTEADY, f"in {field}" if field and field not in str(value) else ""] = leaf
         return fault if fault.symptoms else None
-
-    def _arguments(self, value: Input) -> tuple[Any, ...]:
-        return self.decoder.whole(value) if self.subjects.kind == "args" else (value,)
-
-    def _call_again(self, value: Input, first: tuple[Any, ...]) -> Outcome:
-        if self.subjects.kind != "args":
-            outcome: Outcome = self.target(first[0] if first else value)
-            return outcome
-        args, kwargs = self.decoder.arguments(self.subjects.shape, self.decoder.parse(value))
-        return attempt((), self.subjects.target.subject, *first, *args[len(first) :], **kwargs)
 
 
 def _places(fault: Fault | None) -> set[str]:

@@ -15,11 +15,13 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from ..channel import OURS, Channel, Progress
+from ..loading.carriers import files_of_worker
 from ..loading.isolation import prefer
 from ..portability import forks_safely
 from ..programs.spawning import signal_name
 from ..protocol import BOOT, CODE_FIELDS, Done, Input, InputKind, LoadError, Reaped, Recipe, Refused
 from ..results.outcomes import DIED, Outcome, portable, restored
+from .functions import keyed_at_home
 from .side import Side
 
 
@@ -46,6 +48,7 @@ class GetShape:
 class Prepare:
     kind: InputKind
     shape: Any
+    files: str
 
 
 @dataclass(frozen=True)
@@ -58,11 +61,13 @@ class RemoteSide:
 
     program = False
     subject = None
+    _setup: Prepare
 
     def __init__(self, recipe: Recipe, folders: list[str]) -> None:
         others: dict[str, Any] = dict.fromkeys(set(CODE_FIELDS) - {"oracle", "key"}, "")
         shared = {name: value for name, value in vars(recipe).items() if name in Recipe.__dataclass_fields__}
-        request = LoadOracle(Recipe(**{**shared, **others, "key": None}), folders, preload=True)
+        key = recipe.key if isinstance(recipe.key, str) else None
+        request = LoadOracle(Recipe(**{**shared, **others, "key": key}), folders, preload=True)
         loaded = self._start(request)
         self.wants, self.unknown_exceptions = loaded.wants, loaded.unknown_exceptions
         if not loaded.forks_safely:
@@ -94,7 +99,7 @@ class RemoteSide:
             return _ask(channel, GetShape(kind)).answer
 
     def runner(self, kind: InputKind, shape: Any, folder: str, progress: Progress, *_: Any) -> Any:
-        self._setup, self._progress = Prepare(kind, shape), progress
+        self._setup, self._progress = Prepare(kind, shape, files_of_worker(folder) or self._setup.files), progress
         self._channel = self._connect(progress.descriptor)
         _ask(self._channel, self._setup)
         return self._run
@@ -176,7 +181,7 @@ def _serve(channel: Channel, side: Side, progress: Progress | None) -> None:
         if isinstance(request, GetShape):
             answer = side.shape(request.kind)
         elif isinstance(request, Prepare):
-            run = side.runner(request.kind, request.shape)
+            run = keyed_at_home(side.runner(request.kind, request.shape, files=request.files), side.recipe.key)
         elif isinstance(request, Call) and progress:
             outcome = run(request.value)
             progress.state[Progress.SIDE] = OURS
