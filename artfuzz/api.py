@@ -10,6 +10,7 @@ from artfuzz.campaign.run import Run
 from artfuzz.cluster.shards import driver_for
 from artfuzz.errors import UsageError
 from artfuzz.report.junit import with_junit
+from artfuzz.settings.from_tests import with_tests
 from artfuzz.settings.settings import Settings, make_settings
 from artfuzz.worker.protocol import Code
 
@@ -31,7 +32,7 @@ def fuzz(target: Code, oracle: Code | None = None, **options: Any) -> Result:
     if collecting and getattr(target, "__name__", "").startswith("test"):
         raise UsageError("artfuzz.fuzz is no decorator. Take the fixture: `def test_it(fuzz): fuzz(target)`.")
     try:
-        settings = make_settings(target, oracle=oracle, **options)
+        settings = with_tests(make_settings(target, oracle=oracle, **options))
         result = with_junit(Run(settings).execute(drive=driver_for(settings)), settings.junit)
     except UsageError as error:
         raise UsageError(in_python_terms(str(error))) from None

@@ -1,10 +1,11 @@
 """What generated tests call. Nothing here runs in artfuzz: a test gets a copy of those that it needs."""
 
-import inspect
+import io
 import signal
 import subprocess
 import tempfile
 from collections.abc import Callable
+from pathlib import Path
 from typing import Any
 
 from artfuzz.worker.results.difference import differences
@@ -12,7 +13,10 @@ from artfuzz.worker.results.plain import plain, show
 from artfuzz.worker.running.functions import finish
 from artfuzz.worker.running.objects import OWN_CLASS
 
-NAMES = ("raised", "program", "output", "within", "described", "member", "given", "again", "alike", "step", "finish")
+NAMES = (
+    *("raised", "program", "output", "within", "described", "alike", "step", "finish"),
+    *("file_with", "stream_with", "content_of", "spelt_like"),
+)
 
 
 def raised(call: Callable[[], Any]) -> list[str]:
@@ -56,23 +60,34 @@ def within(seconds: int, call: Callable[[], Any]) -> Any:
         signal.signal(signal.SIGALRM, previous)
 
 
-def described(result: Any) -> str:
-    return show(plain(finish(result)), 1 << 30)
+def described(result: Any, limit: int = 1 << 30) -> str:
+    return show(plain(finish(result)), limit)
 
 
-def member(owner: Any, name: str) -> Any:
-    """An ordinary method is taken from a fresh object."""
-    needs_object = isinstance(owner, type) and inspect.isfunction(inspect.getattr_static(owner, name, None))
-    return getattr(owner() if needs_object else owner, name)
+def file_with(content: str | bytes) -> Path:
+    path = Path(tempfile.mkdtemp(), "input")
+    path.write_bytes(content.encode("utf-8", "surrogatepass") if isinstance(content, str) else content)
+    return path
 
 
-def given(*args: Any, **kwargs: Any) -> tuple[Any, ...]:
-    return (*args, *kwargs.values())
+def stream_with(content: str | bytes, binary: bool) -> io.IOBase:
+    if isinstance(content, str):
+        return io.BytesIO(content.encode("utf-8", "surrogatepass")) if binary else io.StringIO(content)
+    return io.BytesIO(content) if binary else io.StringIO(content.decode("utf-8", "replace"))
 
 
-def again(function: Any, first: Any) -> Any:
-    """The function, with `first` in place of its first argument."""
-    return lambda *args, **kwargs: function(first, *args[1:], **kwargs)
+def content_of(value: Any) -> Any:
+    if isinstance(value, Path):
+        return value.read_bytes() if value.exists() else None
+    return (None if value.closed else value.getvalue()) if hasattr(value, "getvalue") else value
+
+
+def spelt_like(content: Any, other: Any) -> Any:
+    if isinstance(other, str) and isinstance(content, bytes):
+        return content.decode("utf-8", "surrogateescape")
+    if isinstance(other, bytes) and isinstance(content, str):
+        return content.encode("utf-8", "surrogatepass")
+    return content
 
 
 def alike(got: Any, wanted: Any, tolerance: float = 0.0) -> bool:

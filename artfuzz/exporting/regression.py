@@ -7,6 +7,7 @@ from typing import Any
 from artfuzz.errors import UsageError
 from artfuzz.execution.host import Host
 from artfuzz.execution.worker import Worker
+from artfuzz.exporting.calling import arguments_left
 from artfuzz.exporting.properties import keyed_lines, property_lines
 from artfuzz.exporting.testfile import TestFile
 from artfuzz.findings.finding import LIMITS, Finding
@@ -34,7 +35,7 @@ def write_regression_test(finding: Finding, host: Host, space: Space, path: Path
                 side and restored(side) for side in worker.run(GetOutcomes([finding.value])).answer or (None, None)
             )
     if _breaks_a_property(finding):
-        lines = property_lines(file, finding.failure, finding.value)
+        lines = property_lines(file, finding.failure, finding.value, got)
     else:
         lines = (_sequence if space.kind in ("calls", "pages") else _single)(file, finding, got, expected)
     if finding.kind in LIMITS:
@@ -44,7 +45,7 @@ def write_regression_test(finding: Finding, host: Host, space: Space, path: Path
             file.helper("within", str(math.ceil(host.timeout)), "run"),
         ]
     name = finding.id.replace("-", "_")
-    file.add(name, [*(line for value in finding.earlier for line in _earlier(file, finding, value)), *lines])
+    file.add(name, [*(line for value in finding.earlier for line in _earlier(file, finding, value, got)), *lines])
     write_whole(path, file.text(f'if __name__ == "__main__":\n    test_{name}()\n').encode())
 
 
@@ -53,10 +54,10 @@ def _breaks_a_property(finding: Finding) -> bool:
     return finding.kind == "property" and not finding.failure["target"].startswith(f"raised {BROKEN_INVARIANT}")
 
 
-def _earlier(file: TestFile, finding: Finding, value: Input) -> list[str]:
+def _earlier(file: TestFile, finding: Finding, value: Input, got: Any) -> list[str]:
     """An input that only has to have run, whatever came of it."""
     if _breaks_a_property(finding):
-        lines = property_lines(file, finding.failure, value)
+        lines = property_lines(file, finding.failure, value, got)
     elif file.space.kind in ("calls", "pages"):
         construction, *calls = file.statements(value)
         calls = [file.raised(call) if file.space.kind == "calls" else call for call in calls]
@@ -67,10 +68,12 @@ def _earlier(file: TestFile, finding: Finding, value: Input) -> list[str]:
 
 
 def _single(file: TestFile, finding: Finding, got: Any, expected: Any) -> list[str]:
-    recipe, call = file.recipe, file.call(finding.value)
+    changes_an_argument = finding.title.endswith("after the call")
+    recipe, call = file.recipe, file.call(finding.value, bind=changes_an_argument)
+    if recipe.key and expected and got.status == expected.status == RETURNED:
+        left = [file.expect(*each) for each in arguments_left(call, expected)]
+        return [file.helper("finish", call), *left] if left else keyed_lines(file, finding)
     if expected and expected.status == RETURNED:
-        if recipe.key:
-            return keyed_lines(file, finding.value, expected)
         if is_program(recipe.target) != is_program(recipe.oracle):
             return [f"assert {file.helper('output', call)} == {as_output(expected.value)!r}"]
         return [file.expect(call, expected)]

@@ -2,15 +2,16 @@
 
 import ast
 import os
-import re
 import shlex
 from pathlib import Path
 from typing import Any
 
 from artfuzz.errors import UsageError
 from artfuzz.exporting import helpers
+from artfuzz.exporting.calling import arguments_left, call_of, import_lines, sources_of
 from artfuzz.exporting.embedding import definitions
 from artfuzz.findings.store import spec_of
+from artfuzz.spaces.json_spaces import JsonSpace
 from artfuzz.spaces.kinds import short_name
 from artfuzz.spaces.space import Space
 from artfuzz.worker.loading.specs import file_of, import_root, is_program
@@ -19,7 +20,9 @@ from artfuzz.worker.results import plain
 from artfuzz.worker.results.outcomes import RETURNED, Outcome
 from artfuzz.worker.running.objects import GUARDED, OWN_CLASS
 
-_LOCALS = "sys Path PROJECT shutil json page playwright subject errors results arguments back wanted run earlier"
+_LOCALS = (
+    "sys Path PROJECT shutil json page playwright subject errors results result back wanted once twice run earlier"
+)
 
 
 class TestFile:
@@ -33,14 +36,12 @@ class TestFile:
         self._origins = dict.fromkeys([*_LOCALS.split(), *definitions(helpers.__name__, helpers.NAMES)], "")
         self.allowed = [name.rpartition(".")[2] for name in recipe.allow]
         self._tests: list[str] = []
-        self._used: set[str] = set()
         self.target = self.bring_in(recipe.target)
 
     def helper(self, name: str, *arguments: str) -> str:
-        self._used.add(name)
         return f"{name}({', '.join(arguments)})"
 
-    def bring_in(self, code: Code) -> str:
+    def bring_in(self, code: Code, role: str = "target") -> str:
         """Import the code, and return the expression for it."""
         spec = str(spec_of(code))
         if is_program(spec):
@@ -58,14 +59,14 @@ class TestFile:
                     f"One test file cannot import both {self._files[package]} and {file}, since each is in a "
                     f"module named {package}. Rename one, or use `artfuzz replay` as the regression test."
                 )
-        shape = repr(getattr(self.space, "shape", "")) if code == self.recipe.target else ""
-        for each in re.findall(r"(?:'class', 'name': |'\$enum': \[)'(\w+)'", shape):
-            self._import(module, each)
+        if role == "target":
+            self._imports |= dict.fromkeys(import_lines(self.space, module))
         first, *inner = name.split(".")
-        expression = self._import(module, first)
-        for attribute in inner:
-            expression = self.helper("member", expression, repr(attribute))
-        return expression
+        path = ".".join([self._import(module, first), *inner])
+        owner, _, method = path.rpartition(".")
+        if self.space.calling[role]["queried"]:
+            return f"(lambda *args, **kwargs: {owner}(*args, **kwargs).{method}())"
+        return f"{owner}().{method}" if self.space.calling[role]["fresh"] else path
 
     def _import(self, module: str, name: str) -> str:
         """Under another name, if its own is taken or pytest would collect it."""
@@ -78,18 +79,14 @@ class TestFile:
             self._imports[f"{alias} = __import__({module!r}).{name}"] = None
         return alias
 
-    def arguments(self, value: Input) -> str:
-        """For text and arguments, what goes between the brackets of a call."""
-        if self.space.kind == "args":
-            return self.space.show(value).removeprefix(short_name(self.recipe.target))[1:-1]
-        return repr(value)
+    def call(self, value: Input, bind: bool = False) -> str:
+        """For text and arguments, the call of the target. With `bind`, `expect` also checks what it changes."""
+        return call_of(self.space, self.target, sources_of(self.space, value, bind))
 
-    def call(self, value: Input) -> str:
-        return f"{self.target}({self.arguments(value)})"
-
-    def statements(self, value: Input) -> list[str]:
+    def statements(self, value: Input, bind: bool = False) -> list[str]:
         """For a sequence, the construction and then each call."""
-        construction, *calls = self.space.show(value).split("\n")
+        assert isinstance(self.space, JsonSpace)
+        construction, *calls = self.space.source_code(value, bind).split("\n")
         if self.space.kind == "pages":  # a method that returns nothing stays on its page
             return [construction, *(f"{call} or subject" for call in calls)]
         return [construction.replace(f"= {short_name(self.recipe.target)}(", f"= {self.target}(", 1), *calls]
@@ -100,6 +97,10 @@ class TestFile:
         return source if outcome.literal and _is_literal(source) else None
 
     def expect(self, call: str, outcome: Outcome) -> str:
+        """Statements that hold when the call has this outcome."""
+        return "; ".join(self._expect(*each) for each in [(call, outcome), *arguments_left(call, outcome)])
+
+    def _expect(self, call: str, outcome: Outcome) -> str:
         """A statement that holds when the call has this outcome."""
         if outcome.status != RETURNED:
             name = "CalledProcessError" if outcome.error.startswith("exit status") else outcome.error
@@ -118,7 +119,7 @@ class TestFile:
 
     def sequence(self, value: Input, outcomes: list[Outcome]) -> list[str]:
         """The calls of a sequence. Those with a known outcome assert it."""
-        construction, *calls = self.statements(value)
+        construction, *calls = self.statements(value, bind=True)
         lines = [construction]
         if outcomes and outcomes[0].status != RETURNED:
             return [self.expect(construction.partition(" = ")[2], outcomes[0])]
@@ -166,9 +167,11 @@ class TestFile:
             f"PROJECT = {near(self.recipe.cwd)}",
             f"sys.path[:0] = [{', '.join([*map(near, folders), 'PROJECT'])}]",
         ]
-        copied = dict.fromkeys(definitions(helpers.__name__, sorted(self._used)).values())
+        named = {node.id for test in self._tests for node in ast.walk(ast.parse(test)) if isinstance(node, ast.Name)}
+        copied = dict.fromkeys(definitions(helpers.__name__, sorted(named.intersection(helpers.NAMES))).values())
         imports = sorted(source for source in copied if source.startswith(("import ", "from ")))
         rest = [f"{source}\n" for source in copied if source not in imports]
+        imports = [source for source in imports if source not in head]
         top = "\n".join([head[0], *imports, *head[1:], "", *self._imports, ""])
         return "\n\n".join([top, *self._tests, *rest, *filter(None, [footer])])
 

@@ -65,6 +65,9 @@ class Recipe:
     against_copy: tuple[str, str] | None = None  # for a host: the folder that holds it, and a commit's work tree
     no_network: bool = False
     no_guard: bool = False
+    vary: tuple[str, ...] = ()  # optional parameters to generate too
+    types: tuple[str, ...] = ()  # such as "width: int", as tests showed them
+    face_value: bool = False  # only str and bytes themselves, Any and what cannot be resolved are taken for text
 
 
 CODE_FIELDS = ("target", "oracle", "check", "inverse", "key")  # those of a recipe that name code
@@ -104,6 +107,15 @@ class Comparison(NamedTuple):
     is_key: bool  # whether those that were found are the keys of a dict
 
 
+class Calling(TypedDict):
+    """How the target, or a property's function, is called."""
+
+    carrier: str  # if it takes its text in a file or a stream, which
+    shared: list[str]  # for an inverse, the target's arguments that it gets too
+    fresh: bool  # whether it is a method, called on a new object
+    queried: bool  # whether it is a method, and the input goes to its class
+
+
 class Description(TypedDict):
     """What loading found out about the target."""
 
@@ -120,6 +132,7 @@ class Description(TypedDict):
     varied: list[str]  # the parameters that get generated values
     fixed: list[str]  # and those that do not
     earlier: tuple[str, list[str]] | None  # for --against: the spec of the oracle, and where it imports from
+    calling: dict[str, Calling]  # by role
 
 
 # Between the engine and a host.

@@ -9,7 +9,9 @@ import re
 import sys
 from typing import Any
 
-from ..loading.signatures import Unsupported, evaluate, parameters_of, required, union_members
+from ..loading.names import Unsupported
+from ..loading.shapes import union_members
+from ..loading.signatures import names_in, parameters_of, required
 from ..loading.specs import is_query_of_new_object
 from .names import acting_word, suggests_file, suggests_text
 from .questions import Entry
@@ -32,13 +34,14 @@ def appraise(spec: str, depth: int, owner: type | None, value: Any, text_only: b
     if parameters is None:
         entry.inputs = ("str", "bytes")
     elif first and len(required(given)) <= 1 and first.kind not in (first.KEYWORD_ONLY, first.VAR_KEYWORD):
-        entry.inputs, entry.annotated = _kinds_of_text(
-            first, getattr(fed, "__init__" if isinstance(fed, type) else "", fed)
-        )
+        entry.inputs, entry.annotated = _kinds_of_text(first, fed)
     if parameters is not None and not entry.annotated and not suggests_text(name, parameter):
         entry.inputs = entry.inputs[:1]  # whatever takes a list of numbers would pass for taking bytes
     is_prominent = depth <= 1 and owner is None
     entry.seems_textual = entry.annotated or suggests_text(name, parameter) or is_prominent
+    needs_arguments = required(parameters_of(owner) or []) if needs_object and not is_query else []
+    if needs_arguments:
+        entry.inputs = ()
     in_sequences = not text_only and isinstance(value, type) and _has_annotated_methods(value)
     if in_sequences:
         entry.inputs = ()
@@ -46,12 +49,10 @@ def appraise(spec: str, depth: int, owner: type | None, value: Any, text_only: b
     word = acting_word(name, parameter) or (acting_word(owner.__name__, "") if owner else None)
     objections = {
         f"its name says that it acts ({word})": word,
-        "it needs an object that cannot be made without arguments": needs_object
-        and not is_query
-        and required(parameters_of(owner) or []),
-        "it takes no input": first is None and parameters is not None and not in_sequences,
+        "it needs an object that cannot be made without arguments": text_only and needs_arguments,
+        "it takes no input": first is None and parameters is not None and not (in_sequences or needs_arguments),
         "a parameter names a file, host or command": any(
-            suggests_file(each.name) for each in required(given) or given[:1]
+            suggests_file(each.name) for each in [*(required(given) or given[:1]), *needs_arguments]
         ),
         "it does not take one str or bytes": text_only and not entry.inputs,
         "neither an annotation nor a name says that it takes text": text_only and not entry.seems_textual,
@@ -71,7 +72,7 @@ def _kinds_of_text(parameter: inspect.Parameter, function: Any) -> tuple[tuple[s
         members = (
             (Any,)
             if parameter.annotation is parameter.empty
-            else union_members(evaluate(parameter.annotation, function))
+            else union_members(names_in(function).evaluate(parameter.annotation))
         )
     except Unsupported:
         members = (Any,)

@@ -15,8 +15,8 @@ from .signatures import parameters_of, required
 from .specs import file_of, import_root
 
 
-class Calling(NamedTuple):
-    """How a function is called."""
+class Arity(NamedTuple):
+    """Which arguments a function must and may be given."""
 
     shown: str
     needs: int  # positional arguments
@@ -44,7 +44,7 @@ def earlier_oracle(recipe: Recipe) -> tuple[str, list[str]]:
     return _in_release(home, recipe.against, copy), [copy]
 
 
-def calling_of(subject: Any) -> Calling | None:
+def arity_of(subject: Any) -> Arity | None:
     parameters = parameters_of(subject)
     if parameters is None:
         return None
@@ -52,10 +52,10 @@ def calling_of(subject: Any) -> Calling | None:
     positional = [each for each in parameters if each.kind < each.VAR_POSITIONAL]
     takes = float("inf") if any(each.kind is each.VAR_POSITIONAL for each in parameters) else len(positional)
     shown = ", ".join(str(each.replace(annotation=each.empty)) for each in parameters)
-    return Calling(f"({shown})", len(required(positional)), takes, keywords)
+    return Arity(f"({shown})", len(required(positional)), takes, keywords)
 
 
-def require_same_calling(now: Calling | None, then: Calling | None, label: str) -> None:
+def require_same_arity(now: Arity | None, then: Arity | None, label: str) -> None:
     """The arguments that today's function needs must do for the old one."""
     if now and then and not (then.needs <= max(now.needs, 1) and now.needs <= then.takes and now[3] == then[3]):
         raise LoadError(

@@ -1,7 +1,4 @@
-"""Any result as built-in values that compare by content, print, and cross between interpreters.
-
-This file imports nothing of artfuzz, because generated tests embed its text.
-"""
+"""Any result as built-in values that compare by content, print, and cross between interpreters."""
 
 from __future__ import annotations
 
@@ -16,6 +13,7 @@ from typing import Any
 
 OBJECT = "<object>"  # an object becomes (OBJECT, class name, fields or text)
 DERIVED = "<derived>"  # among an object's fields: the names of those that are not plain public attributes
+SHOWN = 2000  # characters of a result
 MAX_DEPTH = 150
 MAX_NODES = 1_000_000
 ATOMS = (type(None), bool, int, float, complex, str, bytes)
@@ -162,7 +160,7 @@ def is_object(value: Any) -> bool:
     return type(value) is tuple and len(value) == 3 and type(value[0]) is str and value[0] == OBJECT
 
 
-def show(value: Any, limit: int = 2000) -> str:
+def show(value: Any, limit: int = SHOWN) -> str:
     """A plain value, written much as Python would write the original."""
     if is_object(value):
         _, name, content = value

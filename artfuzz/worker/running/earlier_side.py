@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dataclasses import replace
 
-from ..loading.earlier import calling_of, earlier_oracle, label_of, require_same_calling
+from ..loading.earlier import arity_of, earlier_oracle, label_of, require_same_arity
 from ..protocol import LoadError, Recipe
 from .remote import RemoteSide
 from .side import Side
@@ -24,4 +24,4 @@ class EarlierSide(RemoteSide):
                     f"{name} did not exist yet at {label}, so there is nothing to compare it with."
                 ) from None
             raise LoadError(f"{name} cannot be loaded as it was at {label}: {said}") from None
-        require_same_calling(calling_of(target.subject), self.calling, label)
+        require_same_arity(arity_of(target.subject), self.arity, label)

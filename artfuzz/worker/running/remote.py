@@ -16,12 +16,14 @@ from typing import Any
 
 from ..channel import OURS, Channel, Progress
 from ..guard import guard
-from ..loading.earlier import Calling, calling_of
+from ..loading.carriers import files_of_worker
+from ..loading.earlier import Arity, arity_of
 from ..loading.isolation import prefer
 from ..portability import forks_safely
 from ..programs.spawning import signal_name
 from ..protocol import BOOT, CODE_FIELDS, Done, Input, InputKind, LoadError, Reaped, Recipe, Refused
 from ..results.outcomes import DIED, Outcome, portable, restored
+from .functions import keyed_at_home
 from .side import Side
 
 
@@ -37,7 +39,7 @@ class OracleLoaded:
     wants: InputKind | None
     unknown_exceptions: list[str]
     forks_safely: bool
-    calling: Calling | None
+    arity: Arity | None
 
 
 @dataclass(frozen=True)
@@ -49,6 +51,7 @@ class GetShape:
 class Prepare:
     kind: InputKind
     shape: Any
+    files: str
 
 
 @dataclass(frozen=True)
@@ -61,14 +64,16 @@ class RemoteSide:
 
     program = False
     subject = None
+    _setup: Prepare
 
     def __init__(self, recipe: Recipe, folders: list[str]) -> None:
         others: dict[str, Any] = dict.fromkeys(set(CODE_FIELDS) - {"oracle", "key"}, "")
         shared = {name: value for name, value in vars(recipe).items() if name in Recipe.__dataclass_fields__}
-        request = LoadOracle(Recipe(**{**shared, **others, "key": None}), folders, preload=True)
+        key = recipe.key if isinstance(recipe.key, str) else None
+        request = LoadOracle(Recipe(**{**shared, **others, "key": key}), folders, preload=True)
         loaded = self._start(request)
         self.wants, self.unknown_exceptions = loaded.wants, loaded.unknown_exceptions
-        self.calling = loaded.calling
+        self.arity = loaded.arity
         if not loaded.forks_safely:
             self._process.kill()
             self._process.wait()
@@ -98,7 +103,7 @@ class RemoteSide:
             return _ask(channel, GetShape(kind)).answer
 
     def runner(self, kind: InputKind, shape: Any, folder: str, progress: Progress, *_: Any) -> Any:
-        self._setup, self._progress = Prepare(kind, shape), progress
+        self._setup, self._progress = Prepare(kind, shape, files_of_worker(folder) or self._setup.files), progress
         self._channel = self._connect(progress.descriptor)
         _ask(self._channel, self._setup)
         return self._run
@@ -139,7 +144,7 @@ def main(descriptor: int) -> None:
     except LoadError as error:
         return control.send(Refused(str(error)))
     wants, unknown = (side.wants, side.unknown_exceptions) if side else (None, [])
-    control.send(OracleLoaded(wants, unknown, forks_safely(), calling_of(side and side.subject)))
+    control.send(OracleLoaded(wants, unknown, forks_safely(), arity_of(side and side.subject)))
     signal.signal(signal.SIGCHLD, signal.SIG_IGN)
     while descriptors := socket.recv_fds(control.socket, 1, 2)[1]:
         if os.fork() == 0:
@@ -182,7 +187,7 @@ def _serve(channel: Channel, side: Side, progress: Progress | None) -> None:
         if isinstance(request, GetShape):
             answer = side.shape(request.kind)
         elif isinstance(request, Prepare):
-            run = side.runner(request.kind, request.shape)
+            run = keyed_at_home(side.runner(request.kind, request.shape, files=request.files), side.recipe.key)
             assert progress is not None
             own = guard.Guard(side.recipe, progress.descriptor)
             own.confine()
