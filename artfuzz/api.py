@@ -17,7 +17,8 @@ from artfuzz.worker.protocol import Code
 _OPTIONS = {each.name for each in fields(Settings)}
 _FLAG = re.compile(
     r"""(?<!\w)(['"`]).*?\1"""
-    r"""|(?<![\w-])--(?P<name>[a-z][a-z-]*)(?:(?:(?<=input)|(?<=runs)) (?P<value>str|bytes|\d+)\b)?"""
+    r"""|(?<![\w-])--(?P<name>[a-z][a-z-]*)"""
+    r"""(?: (?P<value>(?<=input )(?:str|bytes)\b|(?<=runs )\d+|(?<=vary )\w+))?"""
 )
 
 

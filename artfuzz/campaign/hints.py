@@ -6,8 +6,10 @@ from collections.abc import Iterator
 from artfuzz.campaign.loop import Campaign
 from artfuzz.errors import UsageError
 from artfuzz.execution.worker import Worker
+from artfuzz.worker.guard.guarded_judge import stopped_outcome
 from artfuzz.worker.loading.specs import is_program
 from artfuzz.worker.protocol import GetOutcomes
+from artfuzz.worker.results.novelty import kind_of
 from artfuzz.worker.results.outcomes import restored
 
 _WANTS_BYTES = re.compile(r"bytes-like|'str' object has no attribute 'decode'|(must be|expected|requires?) (a )?bytes")
@@ -16,12 +18,13 @@ _WANTS_STR = re.compile(r"string pattern on a bytes|'bytes' object has no attrib
 
 def require_a_test(campaign: Campaign) -> None:
     """A run that tested nothing must not look like one that passed."""
-    if (
-        campaign.host.has_answered
-        or campaign.accepted
-        or campaign.catalogue.findings
-        or (campaign.stored and campaign.stored.tried)
-    ):
+    if campaign.accepted or campaign.catalogue.findings:
+        return
+    if {each for each in campaign.search.features if type(each) is not int} == {kind_of(stopped_outcome())}:
+        raise UsageError(
+            "Nothing was tested: the guard stopped every input. Run in a folder that you can lose, with --no-guard."
+        )
+    if campaign.host.has_answered or (campaign.stored and campaign.stored.tried):
         return
     if campaign.settings.runs == 0 and not campaign.given.seeds:
         raise UsageError(

@@ -57,7 +57,7 @@ class Campaign:
         self.given = given or read_given(settings, self.space)
         self.search = Search(settings, self.space, self.seed, self.given, host.description["literals"])
         self.store = Store(settings.folder, host.recipe, self.space.kind) if stored else None
-        self.stored = self.store and StoredFindings(host, self.space, self.store)
+        self.stored = StoredFindings(host, self.space, self.store) if self.store else None
         self.tested = Tested(host.description)
         self.leaks = Leaks()
         code = code_hash(host) if stored else ""

@@ -51,7 +51,8 @@ class Substitution:
         site, native = comparison.site, self.dictionary.native
         found = list(map(native, comparison.found))
         for word in found:
-            self._tries[site, word] = _TRIES  # it has been there
+            if _places(word, text):  # it came from the input, so the comparison has met it
+                self._tries[site, word] = _TRIES
         wanted = [word for word in map(native, comparison.wanted) if self._tries.get((site, word), 0) < _TRIES]
         self.rng.shuffle(wanted)
         if comparison.is_key and len(comparison.wanted) == len(wanted) == 1 and wanted[0] not in text:

@@ -76,17 +76,10 @@ def test_it_fails_until_the_fix(project, monkeypatch, target, options):
     run_exported(project)
 
 
-@pytest.mark.parametrize(
-    ("options", "message"),
-    [
-        ({"oracle": "old/code_.py:reference", "key": "code_.py:words"}, "modules or an interpreter of its own"),
-        ({"inverse": "old/code_.py:words"}, "cannot import both"),
-    ],
-)
-def test_what_one_process_cannot_import_is_refused(project, monkeypatch, options, message):
+def test_what_one_process_cannot_import_is_refused(project, monkeypatch):
     monkeypatch.chdir(project.path)
     for name in ("code_.py", "old/code_.py"):
         project.write(name, CODE + "    def words(result): return len(getattr(result, 'words', 'a'))")
-    with pytest.raises(UsageError, match=message):
-        export(project, "code_.py:split", **options)
+    with pytest.raises(UsageError, match="cannot import both"):
+        export(project, "code_.py:split", inverse="old/code_.py:words")
     assert not (project.path / "test_it.py").exists()

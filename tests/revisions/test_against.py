@@ -57,7 +57,7 @@ def test_what_cannot_be_compared_is_explained(repository):
     ]:
         with pytest.raises(UsageError, match=words):
             fuzz(target, against)
-    with pytest.raises(UsageError, match="either it or --oracle"):
+    with pytest.raises(UsageError, match="either it or `oracle`"):
         fuzz("m.py:fresh", "HEAD", oracle="n.py:f")
 
 

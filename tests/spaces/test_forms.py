@@ -194,7 +194,7 @@ def test_size_and_depth_stay_within_their_limits():
     source = source_of(space)
     text = '{"value": []}'
     for _ in range(150):
-        text = max(source.candidates([Step(Parent(text), 2)], 2) + [text], key=len)
+        text = max([*source.candidates([Step(Parent(text), 2)], 2), text], key=len)
     assert 100 < len(text) <= MAX_CHARACTERS and space.load(text.encode())
     with pytest.raises(ValueError, match="nested more than 100"):
         space.load(b'{"value": ' + b"[" * 5000 + b"]" * 5000 + b"}")

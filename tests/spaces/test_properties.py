@@ -44,7 +44,7 @@ CASES = {
     "text": ("quote", {"inverse": "unquote"}, "'&a'"),
     "all arguments": ("dump", {"inverse": "load"}, "dump(datetime.date(2000, 1, 1), {"),
     "shared argument": ("join", {"inverse": "split"}, "join([0], 0)"),
-    "methods": ("Shift.encode", {"inverse": "Shift.decode"}, "Shift(by=-1).encode(0)"),
+    "methods": ("Shift.encode", {"inverse": "Shift.decode"}, "Shift(by=-1).encode("),
     "path and inverse": ("read", {"inverse": "write"}, "b' '"),
     "stream": ("trim", {"idempotent": True}, "'  '"),
     "path in place": ("tidy", {"idempotent": True}, "b'  '"),

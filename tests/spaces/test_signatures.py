@@ -79,7 +79,7 @@ def test_varying_one_option_leaves_the_others_and_keeps_text_seeds(run):
     assert run(parse).tested["fixed"] == ["strict", "depth"]
     result = run(parse, vary="strict", examples=["a seed that no edit would make."])
     assert shown(result) == ["parse('a seed that no edit would make', True)"] and result.tested["fixed"] == ["depth"]
-    with pytest.raises(UsageError, match="no such parameter. Choose from strict, depth"):
+    with pytest.raises(UsageError, match=r"no such parameter\. Choose from strict, depth"):
         run(parse, vary="strct")
 
 
@@ -90,7 +90,7 @@ def test_unions_and_stars(run):
     def several(*numbers: int):
         assert len(numbers) != 2
 
-    assert "--vary value" in run(optional, runs=5).notices[0]
+    assert "`vary='value'`" in run(optional, runs=5).notices[0]
     assert shown(run(optional, vary="value")) == ["optional(None)"]
     assert shown(run(several)) == ["several(*[0, 0])"]
 
@@ -178,7 +178,7 @@ GUARDED = """
 def test_names_for_type_checkers(run, project):
     file = project.write("t.py", "\n    from __future__ import annotations" + GUARDED)
     assert shown(run(f"{file}:total", runs=2000, first=True)) == ["total([3])"]
-    with pytest.raises(UsageError, match="Missing, which cannot be resolved.*--input str"):
+    with pytest.raises(UsageError, match=r"Missing, which cannot be resolved.*input='str'"):
         run(f"{file}:unknown")
 
     # The first release took it for str, and what it stored must replay.

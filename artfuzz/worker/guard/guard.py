@@ -104,7 +104,7 @@ class Guard:
         name = self._temporary_name.sub("$TMPDIR", intent.subject)
         if event.startswith("tempfile."):
             name = name.replace(caller.f_locals.get("name", "*"), "*")
-        return clipped(re.sub(rf"(?<![^\W_]){os.getpid()}(?![^\W_])", "$$", name) if os.getpid() > 99 else name)
+        return clipped(re.sub(rf"(?<!\d){os.getpid()}(?!\d)", "$$", name) if os.getpid() > 99 else name)
 
     def _refusal(self, subject: str, is_repeat: bool) -> BaseException:
         self._stops = self._stops + 1 if is_repeat else 1

@@ -33,7 +33,7 @@ class GuardedJudge:
 
     def __call__(self, value: Input) -> tuple[Any, Fault | None]:
         if self._fatal and value in self._fatal:
-            return self._as_verdict(_stopped())
+            return self._as_verdict(stopped_outcome())
         self._mail[HAS_CREATED] = 0
         verdict = got, fault = self._call(value)
         if fault:
@@ -64,7 +64,7 @@ class GuardedJudge:
             self._listen(got := run(value))
             if not self._mail[STATE]:
                 return got
-        rejection = _stopped() if value in self._fatal else self._rejection()
+        rejection = stopped_outcome() if value in self._fatal else self._rejection()
         return [rejection] if self._judge.scales.stepwise else rejection
 
     def _listen(self, *outcomes: Any) -> None:
@@ -87,8 +87,8 @@ class GuardedJudge:
         if remark.key not in self._told:
             self._told.add(remark.key)
             self.remarks.append(remark)
-        return _stopped()
+        return stopped_outcome()
 
 
-def _stopped() -> Outcome:
+def stopped_outcome() -> Outcome:
     return Outcome(REFUSED, STOPPED_MESSAGE, "PermissionError", ("PermissionError", ""))

@@ -175,6 +175,12 @@ log = logging.getLogger(); log.addHandler(logging.handlers.RotatingFileHandler("
     assert [path.name for path in (home.path / "cache").iterdir()] == ["deep"]
 
 
+def test_a_run_in_which_every_input_is_stopped_is_no_pass(project):
+    project.write("t.py", "import os\ndef f(s): os.system('echo ' + s.encode().hex())")
+    done = project.run("t.py:f", "--runs=50", status=2)
+    assert "the guard stopped every input" in done.stderr and "No findings" not in done.stdout
+
+
 def test_an_error_that_the_system_would_give_is_still_a_finding(home):
     assert "FileNotFoundError" in run(home, "os.remove('files/' + s)", ["gone"]).findings[0].title
 

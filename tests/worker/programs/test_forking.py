@@ -33,7 +33,7 @@ TOOL = """
 
 def test_a_script_is_fuzzed_like_a_function(project):
     project.write("tool.py", TOOL)
-    run = project.fuzz(f"{PYTHON} tool.py @@", "--allow=ValueError", project.seeds("r", "u", "zebra"), runs=400)
+    run = project.fuzz(f"{PYTHON} tool.py @@", "--allow=ValueError", project.seeds("r", "u", "zebra"), "--first")
     assert [each["title"] for each in run["findings"]] == ["KeyError at tool.py:17 in main"]
     assert project.inputs(run) == [b"zebrafish"] and run["tested"]["unreached"] == ["never"]
     assert run["coverage"] >= 6 and not run["notices"]
