@@ -12,6 +12,7 @@ from typing import Any
 from artfuzz.generation.dictionary import Dictionary
 from artfuzz.generation.source import Parent, Step
 from artfuzz.generation.text.structure import Structure
+from artfuzz.generation.typed.drawing import encode
 from artfuzz.search.batch import Batch
 from artfuzz.spaces.space import Space
 from artfuzz.worker.protocol import Comparison, Input
@@ -48,7 +49,7 @@ class Substitution:
         return Batch(list(made), list(made.values()))
 
     def _variants(self, text: str, comparison: Comparison) -> Iterator[str]:
-        site, native = comparison.site, self.dictionary.native
+        site, native = comparison.site, self._as_written
         found = list(map(native, comparison.found))
         for word in found:
             if _places(word, text):  # it came from the input, so the comparison has met it
@@ -66,9 +67,18 @@ class Substitution:
                 continue
             self._tries[site, whole] += 1
             start, end = self.rng.choice(places)
-            # A long operand is the rest of a line or of the input, which may only have to start with the word.
-            end = self.rng.choice((end, start, start + len(word))) if end - start > 2 * len(word) + 4 else end
-            yield text[:start] + word + text[end:]
+            spans = [(start, end)]
+            if comparison.where == "end":
+                spans = [(end, end), (max(start, end - len(word)), end)]
+            elif comparison.where == "start" or end - start > 2 * len(word) + 4:
+                # A long operand is the rest of a line or of the input, which may only have to start with the word.
+                spans = [self.rng.choice(((start, end), (start, start), (start, min(end, start + len(word)))))]
+            yield from (text[:start] + word + text[end:] for start, end in spans)
+
+    def _as_written(self, word: Input) -> str:
+        """As it would stand in an input. Arguments and calls are JSON."""
+        text = self.dictionary.native(word)
+        return text if self.space.kind in ("str", "bytes") else encode(text)[1:-1]
 
     def _with_key(self, text: str, key: str) -> Iterator[str]:
         """The target asks for an attribute, option or header that the input does not have."""

@@ -105,6 +105,7 @@ class Comparison(NamedTuple):
     found: tuple[Input, ...]  # these may come from the input
     wanted: tuple[Input, ...]
     is_key: bool  # whether those that were found are the keys of a dict
+    where: Literal["whole", "start", "end"]  # the part of what was found that should be the wanted value
 
 
 class Calling(TypedDict):

@@ -117,6 +117,8 @@ def test_a_seed_at_the_size_limit(project):
     [
         ("words[1] == SECRET", "a 5f3a9c1e"),
         ("words[0].lower().startswith(SECRET)", "5f3a9c1e a"),
+        ("words[0] == 'one' and words[1].startswith('2') and words[1].endswith(SECRET)", "one 25f3a9c1e"),
+        ("words[0].startswith('one') and SECRET in words[0]", "one5f3a9c1e a"),
         ("TABLE.get(words[1])", "a 5f3a9c1e"),
         ("words[1].isdigit() and (number := int(words[1][:20])) and\\\n number in NUMBERS", "a 1597676574"),
     ],

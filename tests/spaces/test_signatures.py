@@ -101,7 +101,7 @@ def test_nested_text_gets_the_literals_and_the_feedback(run):
             if text.startswith("BEGIN:") and "<tag>" in text:
                 assert not text.endswith("=end=")
 
-    result = run(route, runs=20_000, first=True)
+    result = run(route, runs=10_000, first=True)
     assert shown(result) == ["route({'': [file_with('BEGIN:<tag>=end=')]})"]
 
 

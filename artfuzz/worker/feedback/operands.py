@@ -23,7 +23,10 @@ _COMPARING = frozenset({"startswith", "endswith", "get", "pop", "index"})
 _SEQUENCES = (str, bytes, list, tuple)
 _TABLES = (dict, list, tuple, set, frozenset)
 _KEYS: Any = type({}.keys())
-_Pair = tuple[ast.expr, ast.expr]
+_Pair = tuple[ast.expr, ast.expr, str]  # the operands, and the method or operator
+# By that, and by which operand holds the other if it is text. A word that may stand anywhere can go last.
+_WHERE: dict[tuple[str, int], Any] = {("startswith", 0): "start", ("endswith", 0): "end", ("index", 0): "end"}
+_WHERE |= {("In", 1): "end", ("NotIn", 1): "end"}
 
 
 class Operands:
@@ -90,11 +93,11 @@ def _definitions(file: str) -> dict[int, ast.AST]:
 def _pairs(function: ast.AST) -> Iterator[_Pair]:
     for node in ast.walk(function):
         if isinstance(node, ast.Compare):
-            yield from zip([node.left, *node.comparators], node.comparators)
+            yield from zip([node.left, *node.comparators], node.comparators, (type(op).__name__ for op in node.ops))
         elif isinstance(node, ast.Subscript) and isinstance(node.ctx, ast.Load):
-            yield ast.copy_location(ast.Starred(node.value), node), node.slice
+            yield ast.copy_location(ast.Starred(node.value), node), node.slice, ""
         elif isinstance(node, ast.Call) and isinstance(node.func, ast.Attribute) and node.func.attr in _COMPARING:
-            yield from zip([node.func.value], node.args)
+            yield from zip([node.func.value], node.args, [node.func.attr])
 
 
 def _value(node: Any, frame: FrameType) -> Any:
@@ -144,16 +147,16 @@ def _attribute(owner: Any, name: str) -> Any:
 
 def _comparisons(pair: _Pair, frame: FrameType) -> list[Comparison]:
     try:
-        values = [_value(node, frame) for node in pair]
+        values = [_value(node, frame) for node in pair[:2]]
         first, second = map(_words, values)
     except Exception:
         return []
     site = (frame.f_code.co_name, pair[0].lineno, pair[0].col_offset)
-    sides = zip(pair, values, (first, second), (second, first))
+    sides = zip(pair[:2], values, (first, second), (second, first))
     # Either side may be the one that comes from the input, unless it is written in the source.
     return [
-        Comparison(site, found[:4], wanted, issubclass(type(value), (dict, _KEYS)))
-        for node, value, found, wanted in sides
+        Comparison(site, found[:4], wanted, issubclass(type(value), (dict, _KEYS)), _WHERE.get((pair[2], at), "whole"))
+        for at, (node, value, found, wanted) in enumerate(sides)
         if wanted and type(node) not in (ast.Constant, ast.Tuple, ast.List, ast.Set)
     ]
 
