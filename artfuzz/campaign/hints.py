@@ -14,13 +14,14 @@ from artfuzz.worker.results.outcomes import restored
 
 _WANTS_BYTES = re.compile(r"bytes-like|'str' object has no attribute 'decode'|(must be|expected|requires?) (a )?bytes")
 _WANTS_STR = re.compile(r"string pattern on a bytes|'bytes' object has no attribute 'encode'|(must be|expected) str")
+_STOPPED = kind_of(stopped_outcome())
 
 
 def require_a_test(campaign: Campaign) -> None:
     """A run that tested nothing must not look like one that passed."""
     if campaign.accepted or campaign.catalogue.findings:
         return
-    if {each for each in campaign.search.features if type(each) is not int} == {kind_of(stopped_outcome())}:
+    if {each for each in campaign.search.features if type(each) is not int} == {_STOPPED}:
         raise UsageError(
             "Nothing was tested: the guard stopped every input. Run in a folder that you can lose, with --no-guard."
         )
@@ -61,6 +62,8 @@ def _about_the_input(campaign: Campaign) -> str | None:
         return f"The target seems to want {other[0]} but was given {kind}. Pass --input {other[0]}."
     if campaign.stopped:  # by --first, too soon to tell
         return None
+    if not campaign.accepted and _STOPPED in campaign.search.features:
+        return "No input was accepted, so the code past what the guard stopped is untested."
     if is_program(campaign.settings.target) and not campaign.accepted and campaign.executions >= 10:
         with Worker(campaign.host) as worker:
             report = worker.run(GetOutcomes([campaign.space.load(b"")]))

@@ -45,10 +45,22 @@ class Tested:
             if _package_of(each.file) in {"", *used} and not in_stdlib(each.file)
         ]
 
+    def _never_entered(self, own: list[Function]) -> list[Function]:
+        """The largest first, but before all others those next to what ran: named by it, or methods of its class."""
+        entered = [each for each in own if not self.ran.isdisjoint(each.lines)]
+        names = {name for each in entered for name in each.mentions}
+        classes = {(each.file, each.name.rpartition(".")[0]) for each in entered if "." in each.name}
+
+        def rank(function: Function) -> tuple[bool, int]:
+            owner, _, name = function.name.rpartition(".")
+            return not (name in names or (function.file, owner) in classes), -len(function.lines)
+
+        return sorted((each for each in own if self.ran.isdisjoint(each.lines)), key=rank)
+
     def record(self) -> dict[str, Any]:
         own = self._own()
         lines = {feature for function in own for feature in function.lines}
-        never = sorted((each for each in own if self.ran.isdisjoint(each.lines)), key=lambda each: -len(each.lines))
+        never = self._never_entered(own)
         missed: dict[str, list[int]] = {}
         for file, line in sorted(self.places[feature] for feature in lines - self.ran):
             missed.setdefault(file, []).append(line)

@@ -96,6 +96,7 @@ class Function(NamedTuple):
     name: str
     first_line: int
     lines: dict[int, int]
+    mentions: tuple[str, ...]  # the globals and attributes that it names
 
 
 class Comparison(NamedTuple):

@@ -54,7 +54,7 @@ class Coverage:
                 for each in self._register(code, function.__globals__):
                     lines.update({each.file | LINE | line: line for line in _body_lines(each.code)})
                 name = getattr(code, "co_qualname", function.__qualname__)
-                described.append(Function(code.co_filename, name[:200], code.co_firstlineno, lines))
+                described.append(Function(code.co_filename, name[:200], code.co_firstlineno, lines, code.co_names))
         self._functions += pairs
         self._files.update(code.co_filename for _, code in pairs)
         if self._recorder:
