@@ -1,13 +1,13 @@
 """What commit 99d578a offered keeps working, and what it wrote still opens. That commit itself is run, from git."""
 
+import compileall
 import json
 import re
-import shutil
 import subprocess
 import sys
 
 import pytest
-from support import ROOT, TARGETS, Project
+from support import ROOT, Project
 
 import artfuzz
 from artfuzz.cli.flags import parse
@@ -56,6 +56,7 @@ def released(tmp_path_factory):
     if archive.returncode:
         pytest.skip(f"needs commit {RELEASE} in git's history")
     subprocess.run(["tar", "x"], input=archive.stdout, cwd=folder, check=True)
+    compileall.compile_dir(folder, quiet=1)
 
     def run(project, *words, code="from artfuzz.cli.main import main; sys.exit(main())"):
         start = f"import sys; sys.path.insert(0, {str(folder)!r}); {code}"
@@ -95,8 +96,8 @@ def test_a_released_comparison_and_mutant_table_resume(project, released):
     assert "4 of the trials are from an earlier start" in done.stderr
     assert paths_in(old) <= paths_in(json.loads(done.stdout))
 
-    shutil.copy(TARGETS / "triangle.py", project.path)
-    words = ["mutants", "triangle.py:classify", "--runs=150", "--seed=1", "--out=table"]
+    project.write("m.py", "def sign(n: int):\n    return 0 if n == 0 else 1 if n > 0 else -1\n")
+    words = ["mutants", "m.py:sign", "--runs=100", "--seed=1", "--out=table"]
     old = json.loads(released(project, *words, "--json"))
     kills = sorted(project.path.glob("table/kills/*"))
     project.run("report", "table", status=0)

@@ -19,13 +19,8 @@ _STOPPED = kind_of(stopped_outcome())
 
 def require_a_test(campaign: Campaign) -> None:
     """A run that tested nothing must not look like one that passed."""
-    if campaign.accepted or campaign.catalogue.findings:
-        return
-    if {each for each in campaign.search.features if type(each) is not int} == {_STOPPED}:
-        raise UsageError(
-            "Nothing was tested: the guard stopped every input. Run in a folder that you can lose, with --no-guard."
-        )
-    if campaign.host.has_answered or (campaign.stored and campaign.stored.tried):
+    has_tried_stored = campaign.stored and campaign.stored.tried
+    if campaign.host.has_answered or campaign.accepted or campaign.catalogue.findings or has_tried_stored:
         return
     if campaign.settings.runs == 0 and not campaign.given.seeds:
         raise UsageError(
@@ -63,7 +58,7 @@ def _about_the_input(campaign: Campaign) -> str | None:
     if campaign.stopped:  # by --first, too soon to tell
         return None
     if not campaign.accepted and _STOPPED in campaign.search.features:
-        return "No input was accepted, so the code past what the guard stopped is untested."
+        return "No input was accepted, so the code that lies past the guard's stop is untested."
     if is_program(campaign.settings.target) and not campaign.accepted and campaign.executions >= 10:
         with Worker(campaign.host) as worker:
             report = worker.run(GetOutcomes([campaign.space.load(b"")]))

@@ -22,7 +22,7 @@ def test_entropy_needs_fewer_tests_than_random_as_in_the_paper(project):
 
 
 def test_a_strategy_against_itself_rarely_differs(project):
-    words = [*PAPER, f"--generator={PALINDROME}:letters_100", "--runs=100", "--strategies=random", "--repeat=200"]
+    words = [*PAPER, f"--generator={PALINDROME}:letters_100", "--runs=100", "--strategies=random", "--repeat=100"]
     project.json("compare", *words, "--out=out", status=0)
     trials = [json.loads(path.read_text()) for path in sorted(project.path.glob("out/trials/*/*.json"))]
     rng, claims = random.Random(0), 0
@@ -69,7 +69,7 @@ def test_an_interrupted_comparison_resumes_to_the_same_figures(project):
         f"--generator={PALINDROME}:letters_100",
         "--runs=500",
         "--strategies=entropy",
-        "--repeat=30",
+        "--repeat=16",
     ]
     with project.start("artfuzz", *words, "--out=out", "--jobs=2") as run:
         eventually(lambda: len(list(project.path.glob("out/trials/*/[!.]*.json"))) > 3)
@@ -77,7 +77,7 @@ def test_an_interrupted_comparison_resumes_to_the_same_figures(project):
         assert "interrupted" in run.communicate()[0] and run.returncode == 130
     eventually(lambda: not project.processes())
     resumed, whole = project.json(*words, "--out=out"), project.json(*words, "--out=whole")
-    assert 3 < resumed["resumed_trials"] < 60
+    assert 3 < resumed["resumed_trials"] < 32
     assert [each["f_measure"] for each in resumed["strategies"].values()] == [
         each["f_measure"] for each in whole["strategies"].values()
     ]

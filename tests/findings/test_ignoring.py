@@ -1,8 +1,8 @@
+import random
 import shutil
 from xml.etree import ElementTree
 
 import pytest
-from hypothesis import given, settings, strategies
 
 import artfuzz
 from artfuzz.errors import UsageError
@@ -72,10 +72,11 @@ def test_an_ignored_wrong_result_hides_none_with_another_cause(project, fuzz):
     assert [each.value for each in fuzz("%", first=True, **options).findings] == ["%"]
 
 
-@settings(max_examples=25, derandomize=True, deadline=None)
-@given(strategies.text(strategies.characters(exclude_categories=())) | strategies.binary(), strategies.text(min_size=1))
-def test_any_input_and_reason_are_read_back(tmp_path_factory, value, reason):
-    folder = tmp_path_factory.mktemp("ignored")
+@pytest.mark.parametrize("seed", range(20))
+def test_any_input_and_reason_are_read_back(tmp_path, seed):
+    rng, folder = random.Random(seed), tmp_path
+    text = "".join(rng.choices("a '\"\\\n\r\t\0\x7fé\u2028\U0001f600#[=", k=8))
+    value, reason = rng.choice([text, text + "\ud800", rng.randbytes(8), ""]), text[::-1]
     failure = {"kind": "crash", "side": "target", "frames": [], "target": "", "oracle": None}
     finding = Finding("crash-1", ("SIGSEGV at m.py:3 in f", ""), failure, value, value, 1, 0.0, earlier=[value])
     assert IgnoreFile(str(folder)).add(finding, Recipe("m:f"), reason)

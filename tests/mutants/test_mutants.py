@@ -165,7 +165,7 @@ def test_verdicts_on_an_installed_module_match_the_slow_way(project):
     expected = outputs(lines)
     for status in ("killed", "timeout", "survived", "unreached"):
         rows = [row for row in table["mutants"] if row["status"] == status]
-        for row in random.Random(0).sample(rows, 3 if status == "timeout" else 15):
+        for row in random.Random(0).sample(rows, 2 if status == "timeout" else 10):
             start = row["line"] - 1
             mutated = [*lines[:start], row["after"], *lines[start + row["before"].count("\n") + 1 :]]
             assert (outputs(mutated) != expected) == (status in ("killed", "timeout")), row

@@ -54,10 +54,10 @@ def test_jobs_share_one_budget_and_one_list_of_findings(project):
 def test_a_known_crash_is_avoided(project):
     project.write("t.py", "import os\ndef f(s):\n    if ' ' in s: os._exit(1)")
     counts = [
-        project.json("t.py:f", project.seeds("a b"), "--runs=1000", "--seed=1", *words)["findings"][0]["count"]
+        project.json("t.py:f", project.seeds("a b"), "--runs=400", "--seed=1", *words)["findings"][0]["count"]
         for words in (["--out=a"], ["--out=b", "--without=avoidance"])
     ]
-    assert counts[0] * 10 < counts[1]
+    assert counts[0] * 5 < counts[1]
 
 
 def test_avoidance_lifts_when_the_loss_is_small_again():

@@ -43,7 +43,9 @@ def shown(result):
 
 @pytest.mark.parametrize("name", PLANTED)
 def test_each_planted_bug_and_nothing_else(run, name):
-    (finding,) = run(f"{TARGETS}/signatures.py:{name}", runs=2500 if name == "from_set" else 600).findings
+    (finding,) = run(
+        f"{TARGETS}/signatures.py:{name}", runs=2500 if name in ("from_set", "Reader.count") else 600
+    ).findings
     assert re.fullmatch(PLANTED[name], finding.shown) and finding.title.startswith("AssertionError")
 
 

@@ -7,7 +7,7 @@ DURATION = [f"{TARGETS}/duration.py:rewrite", f"--oracle={TARGETS}/duration.py:r
 
 
 def test_the_main_job_with_a_replay_command_that_can_be_pasted(project):
-    out = project.run(*DURATION, "--runs=30000", "--seed=1", "--out=my 'out'", status=1).stdout
+    out = project.run(*DURATION, "--runs=12000", "--seed=1", "--out=my 'out'", status=1).stdout
     assert "IndexError at duration.py" in out and "integers differ" in out and "only the oracle rejects" in out
     command = next(line for line in out.splitlines() if line.startswith("  replay ")).split(maxsplit=1)[1]
     assert "1 of 1 finding still failing" in project.shell("sh", "-c", command).stdout

@@ -76,7 +76,7 @@ def test_a_function_that_takes_a_file_name(home, name, words, allow):
     result = artfuzz.fuzz(f"paths.py:{name}", allow=allow, runs=400, seed=1, examples=["a", "d"])
     assert result.executions == 400 and not result.accepted
     assert f"{words} '{home.path}/files/a' at paths.py:" in stops(result)[0] and stops(result)[0].endswith("'a'")
-    assert len(stops(result)) == 1
+    assert len(stops(result)) == 1 and "is untested" in result.notices[-1]
     assert not [each for each in result.findings if "Permission" in each.title]
 
 
@@ -173,12 +173,6 @@ log = logging.getLogger(); log.addHandler(logging.handlers.RotatingFileHandler("
     assert ("two",) in sqlite3.connect("early/e.db").execute("select * from t").fetchall()
     assert all((home.path / name).stat().st_size for name in ("errors.log", "logs/app.log.1", "late/l.db"))
     assert [path.name for path in (home.path / "cache").iterdir()] == ["deep"]
-
-
-def test_a_run_in_which_every_input_is_stopped_is_no_pass(project):
-    project.write("t.py", "import os\ndef f(s): os.system('echo ' + s.encode().hex())")
-    done = project.run("t.py:f", "--runs=50", status=2)
-    assert "the guard stopped every input" in done.stderr and "No findings" not in done.stdout
 
 
 def test_an_error_that_the_system_would_give_is_still_a_finding(home):

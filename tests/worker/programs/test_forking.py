@@ -70,7 +70,7 @@ def test_forked_runs_end_as_real_ones_do(project, bench):
     runs = bench(f"{PYTHON} lib/tool.py -v 'a b'")
     for source in [
         "print(sys.argv, sys.path, __name__, __file__, __doc__, __spec__, token.OURS)",
-        "print(random.random(), setup.TABLE.read(), deep(0))",
+        "print(random.random(), setup.TABLE.read(), deep(0) > 990)",
         "setup.count = getattr(setup, 'count', 0) + 1; print(setup.count, setup.TABLE.read())",
         "atexit.register(print, 'last'); threading.Timer(0.01, print, ['later']).start()",
         "out = open(1, 'w', closefd=False); out.write('never flushed')",

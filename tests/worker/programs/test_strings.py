@@ -1,5 +1,6 @@
 import shutil
 import sysconfig
+from pathlib import Path
 
 import pytest
 
@@ -18,7 +19,10 @@ EXTENSION = """
 """
 
 
-@pytest.mark.skipif(not shutil.which("gcc"), reason="needs gcc")
+@pytest.mark.skipif(
+    not (shutil.which("gcc") and Path(sysconfig.get_path("include"), "Python.h").exists()),
+    reason="needs gcc and Python's headers",
+)
 def test_the_strings_of_a_c_extension_join_the_dictionary(project):
     project.write("fast.c", EXTENSION)
     built = project.shell("gcc", "-shared", "-fPIC", f"-I{sysconfig.get_path('include')}", "fast.c", "-o", "fast.so")
