@@ -108,7 +108,7 @@ def test_a_released_comparison_and_mutant_table_resume(project, released):
 
 
 def test_every_released_flag_name_and_choice_is_still_offered(tmp_path, released):
-    from artfuzz.selection.names import STRATEGIES, TOKENS
+    from artfuzz.selection.choices import STRATEGIES, TOKENS
     from artfuzz.settings.settings import FEATURES
 
     code = """

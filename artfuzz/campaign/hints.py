@@ -6,11 +6,11 @@ from collections.abc import Iterator
 from artfuzz.campaign.loop import Campaign
 from artfuzz.errors import UsageError
 from artfuzz.execution.worker import Worker
-from artfuzz.worker.guard.guarded_judge import stopped_outcome
 from artfuzz.worker.loading.specs import is_program
 from artfuzz.worker.protocol import GetOutcomes
 from artfuzz.worker.results.novelty import kind_of
 from artfuzz.worker.results.outcomes import restored
+from artfuzz.worker.running.guarded_judge import stopped_outcome
 
 _WANTS_BYTES = re.compile(r"bytes-like|'str' object has no attribute 'decode'|(must be|expected|requires?) (a )?bytes")
 _WANTS_STR = re.compile(r"string pattern on a bytes|'bytes' object has no attribute 'encode'|(must be|expected) str")

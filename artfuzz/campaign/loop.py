@@ -19,8 +19,8 @@ from artfuzz.search.search import Search
 from artfuzz.settings.given import Given, read_given
 from artfuzz.settings.settings import Settings
 from artfuzz.spaces.kinds import space_for
-from artfuzz.triage.catalogue import Catalogue
 from artfuzz.triage.events import Found, Notice
+from artfuzz.triage.grouping import Catalogue
 from artfuzz.triage.stored import StoredFindings, code_hash
 from artfuzz.triage.triage import Triage
 from artfuzz.worker.protocol import ACCEPTED, Fork, Input, RunBatch

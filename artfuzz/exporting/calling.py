@@ -7,10 +7,10 @@ from typing import Any
 from artfuzz.spaces.json_spaces import ArgumentSpace, JsonSpace
 from artfuzz.spaces.json_values import argument_sources, imports_for
 from artfuzz.spaces.space import Space
-from artfuzz.worker.loading.known_types import FILE
-from artfuzz.worker.loading.shapes import all_within
 from artfuzz.worker.protocol import Input
 from artfuzz.worker.results.outcomes import RETURNED, Outcome
+from artfuzz.worker.typed.known_types import FILE
+from artfuzz.worker.typed.shapes import all_within
 
 
 def import_lines(space: Space, own_module: str) -> list[str]:

@@ -7,8 +7,8 @@ from typing import Any
 from artfuzz.errors import UsageError
 from artfuzz.execution.host import Host
 from artfuzz.execution.worker import Worker
+from artfuzz.exporting.assertions import keyed_lines, property_lines
 from artfuzz.exporting.calling import arguments_left
-from artfuzz.exporting.properties import keyed_lines, property_lines
 from artfuzz.exporting.testfile import TestFile
 from artfuzz.findings.finding import LIMITS, Finding
 from artfuzz.formats.files import write_whole

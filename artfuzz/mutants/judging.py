@@ -12,9 +12,9 @@ from artfuzz.cluster.pool import Context
 from artfuzz.execution.host import Host
 from artfuzz.execution.worker import Report, SetupError, Worker
 from artfuzz.mutants.catalogue import Mutant
-from artfuzz.worker.guard.guarded_judge import STOPPED_MESSAGE
 from artfuzz.worker.protocol import ACCEPTED, Compare, Fork, Input, MutantChoice, Observe
 from artfuzz.worker.results.outcomes import REFUSED, restored
+from artfuzz.worker.running.guarded_judge import STOPPED_MESSAGE
 from artfuzz.worker.serving.switch import in_words, same_outcome
 
 # A mutant may take this many times the original's processor time, and a little more.

@@ -4,8 +4,8 @@ from collections.abc import Callable, Hashable, Iterable, Sequence
 from typing import Any, TypeVar
 
 from artfuzz.errors import UsageError
+from artfuzz.selection.choices import STRATEGIES
 from artfuzz.selection.entropy import Entropy, Gini
-from artfuzz.selection.names import STRATEGIES
 from artfuzz.selection.rarity import Rarity
 from artfuzz.selection.strategy import Shortest, Strategy
 from artfuzz.tokens.packed import FIRST_NAMED, PAD, Packed, Tokenizer, pack

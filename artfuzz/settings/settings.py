@@ -13,7 +13,7 @@ from artfuzz.errors import UsageError
 from artfuzz.execution.host import python_path
 from artfuzz.findings.store import spec_of
 from artfuzz.revisions.against import pinned
-from artfuzz.selection.names import STRATEGIES, TOKENS
+from artfuzz.selection.choices import STRATEGIES, TOKENS
 from artfuzz.worker.loading.specs import is_graph
 from artfuzz.worker.protocol import CODE_FIELDS, Code, InputKind, Recipe
 

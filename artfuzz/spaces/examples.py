@@ -11,10 +11,10 @@ from artfuzz.generation.typed.drawing import MAX_DEPTH, Values
 from artfuzz.generation.typed.form import tagged
 from artfuzz.spaces.forms.containers import held_in
 from artfuzz.spaces.json_spaces import ArgumentSpace
-from artfuzz.worker.loading.encoding import encoded
-from artfuzz.worker.loading.known_types import CARRIERS, Shape
-from artfuzz.worker.loading.names import Unsupported
 from artfuzz.worker.protocol import Input, as_bytes
+from artfuzz.worker.typed.encoding import encoded
+from artfuzz.worker.typed.known_types import CARRIERS, Shape
+from artfuzz.worker.typed.namespaces import Unsupported
 
 _COMPANIES = 3  # so many sets of other arguments are tried with each text
 

@@ -21,8 +21,8 @@ from artfuzz.spaces.space import Space
 from artfuzz.tokens import value_tokens as tokens
 from artfuzz.tokens.packed import Tokenizer
 from artfuzz.worker.loading.classes import BROWSER_PARAMETER, CONSTRUCTOR
-from artfuzz.worker.loading.known_types import Shape
 from artfuzz.worker.protocol import Description, Input, InputKind
+from artfuzz.worker.typed.known_types import Shape
 
 MAX_NESTING = 100  # of a seed's JSON
 

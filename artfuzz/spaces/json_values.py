@@ -8,9 +8,9 @@ from typing import Any
 
 from artfuzz.generation.typed.drawing import encode
 from artfuzz.generation.typed.form import Form, Site, root, sites_within
-from artfuzz.worker.loading.decoding import passing
-from artfuzz.worker.loading.known_types import HOLDERS, SCALARS, Shape
 from artfuzz.worker.running.functions import can_change
+from artfuzz.worker.typed.decoding import passing
+from artfuzz.worker.typed.known_types import HOLDERS, SCALARS, Shape
 
 _ATOMS = ("int", "float", "str", "bytes")
 

@@ -12,7 +12,7 @@ from pathlib import Path, PurePath
 from artfuzz.errors import UsageError
 from artfuzz.formats.files import read_bytes
 from artfuzz.survey.definitions import Definition, Statement, definitions
-from artfuzz.worker.discovery.names import is_auxiliary
+from artfuzz.worker.discovery.clues import is_auxiliary
 
 _PROSE = (".md", ".rst", ".pyi", ".typed", ".pyc")
 _ACTING_CALL = re.compile(r"print|input|open|(os(?!\.path|\.environ)|shutil|subprocess)\..*|sys\.exit|.*\.run|.*main")

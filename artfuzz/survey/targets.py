@@ -12,7 +12,7 @@ from typing import Any
 from artfuzz.findings.finding import Place
 from artfuzz.settings.settings import Settings
 from artfuzz.survey.inspector import Inspector
-from artfuzz.worker.discovery.names import reads_text
+from artfuzz.worker.discovery.clues import reads_text
 from artfuzz.worker.discovery.questions import Entry, TryEntry
 
 _TRIAL_SHARE = 0.15  # of the time

@@ -6,7 +6,7 @@ from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 from artfuzz.tokens.packed import Packed, named, pack
-from artfuzz.worker.loading.known_types import Shape
+from artfuzz.worker.typed.known_types import Shape
 
 BINS = 10
 Reader = Callable[[Any], list[int]]  # from the arguments of one call to their tokens

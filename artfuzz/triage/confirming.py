@@ -7,8 +7,8 @@ from artfuzz.execution.host import Host
 from artfuzz.execution.worker import Report
 from artfuzz.findings.finding import WRONG_RESULTS, Finding
 from artfuzz.triage.agenda import Job
-from artfuzz.triage.catalogue import Catalogue
 from artfuzz.triage.experiments import Sighting, Symptom, failure_alone, run_alone, shows
+from artfuzz.triage.grouping import Catalogue
 from artfuzz.triage.history import enough_history
 from artfuzz.worker.protocol import Input, Remark, Watch
 

@@ -7,8 +7,8 @@ from artfuzz.execution.host import Host
 from artfuzz.execution.worker import Report
 from artfuzz.findings.finding import Finding
 from artfuzz.triage.agenda import Job
-from artfuzz.triage.catalogue import Catalogue
 from artfuzz.triage.experiments import Sighting, Symptom, symptom_of
+from artfuzz.triage.grouping import Catalogue
 from artfuzz.triage.stalls import Stall
 from artfuzz.worker.protocol import Failure
 

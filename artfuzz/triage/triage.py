@@ -11,11 +11,11 @@ from artfuzz.execution.watchdog import Limits
 from artfuzz.execution.worker import Report, Worker
 from artfuzz.findings.finding import LIMITS, WRONG_RESULTS, Finding
 from artfuzz.triage.agenda import CONFIRM, EXAMINE, SHRINK, STALL, Agenda, Job
-from artfuzz.triage.catalogue import Catalogue
 from artfuzz.triage.confirming import Confirmer
 from artfuzz.triage.events import Found, Notice
 from artfuzz.triage.examination import Examiner
 from artfuzz.triage.experiments import Sighting, failure_alone, shows, symptom_of
+from artfuzz.triage.grouping import Catalogue
 from artfuzz.triage.hangs import Hangs
 from artfuzz.triage.history import History
 from artfuzz.triage.refining import refine

@@ -9,8 +9,8 @@ import pytest
 from artfuzz import Selector, UsageError
 from artfuzz.selection import counts
 from artfuzz.selection.batched import BatchedEntropy
+from artfuzz.selection.choices import STRATEGIES
 from artfuzz.selection.entropy import Entropy, Gini
-from artfuzz.selection.names import STRATEGIES
 from artfuzz.tokens.text_tokens import Words, chars
 
 

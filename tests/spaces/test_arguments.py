@@ -13,8 +13,8 @@ from artfuzz.generation.dictionary import Dictionary
 from artfuzz.generation.source import Parent, Step
 from artfuzz.spaces.json_spaces import ArgumentSpace
 from artfuzz.tokens.value_tokens import number_bin
-from artfuzz.worker.loading.decoding import Decoder
-from artfuzz.worker.loading.signatures import ShapeReader
+from artfuzz.worker.typed.decoding import Decoder
+from artfuzz.worker.typed.signatures import ShapeReader
 
 
 class Colour(Enum):

@@ -28,10 +28,10 @@ from artfuzz.generation.source import Parent, Step
 from artfuzz.generation.typed.drawing import MAX_CHARACTERS
 from artfuzz.spaces.examples import from_value
 from artfuzz.spaces.json_spaces import ArgumentSpace
-from artfuzz.worker.loading.decoding import Decoder
-from artfuzz.worker.loading.known_types import SCALARS, class_named
-from artfuzz.worker.loading.signatures import ShapeReader
 from artfuzz.worker.protocol import LoadError
+from artfuzz.worker.typed.decoding import Decoder
+from artfuzz.worker.typed.known_types import SCALARS, class_named
+from artfuzz.worker.typed.signatures import ShapeReader
 
 T = TypeVar("T")
 Small = Annotated[int, Ge(0), Le(5)]

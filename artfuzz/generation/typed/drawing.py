@@ -8,7 +8,7 @@ from typing import Any
 
 from artfuzz.generation.dictionary import Dictionary
 from artfuzz.generation.text.pieces import Pieces
-from artfuzz.worker.loading.known_types import Shape
+from artfuzz.worker.typed.known_types import Shape
 
 MAX_DEPTH = 20  # past this many levels, a value is as shallow as its type allows
 MAX_ITEMS = 200  # in one collection, unless its bounds ask for more

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 from artfuzz.errors import UsageError
 from artfuzz.generation.typed.drawing import Values
-from artfuzz.worker.loading.known_types import Shape
+from artfuzz.worker.typed.known_types import Shape
 
 _TRIES = 300
 

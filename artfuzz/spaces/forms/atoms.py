@@ -12,7 +12,7 @@ from artfuzz.shrinking.basic_passes import smaller_integers
 from artfuzz.shrinking.text_passes import text_passes
 from artfuzz.tokens.packed import named
 from artfuzz.tokens.value_tokens import number_bin
-from artfuzz.worker.loading.encoding import float_form
+from artfuzz.worker.typed.encoding import float_form
 
 _MATCHED_LENGTH = 64  # a pattern is matched in the engine, where no time limit would stop it
 

@@ -8,7 +8,7 @@ from artfuzz.generation.typed.drawing import MAX_ITEMS, Values
 from artfuzz.generation.typed.form import Form, Misfit, Site, tagged
 from artfuzz.shrinking.basic_passes import without_chunks
 from artfuzz.tokens.packed import named
-from artfuzz.worker.loading.known_types import CARRIERS, HOLDERS, SCALARS, Shape
+from artfuzz.worker.typed.known_types import CARRIERS, HOLDERS, SCALARS, Shape
 
 _OPEN, _CLOSE = named("["), named("]")
 

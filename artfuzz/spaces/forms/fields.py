@@ -7,7 +7,7 @@ from artfuzz.generation.typed.drawing import Values
 from artfuzz.generation.typed.form import Form, Misfit, Site, sites_within, tagged
 from artfuzz.spaces.forms.containers import held_in, pairs_in
 from artfuzz.tokens.packed import named
-from artfuzz.worker.loading.known_types import Shape
+from artfuzz.worker.typed.known_types import Shape
 
 _ABSENT = named("absent")
 

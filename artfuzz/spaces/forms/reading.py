@@ -6,7 +6,7 @@ from artfuzz.spaces.forms.containers import Fixed, Held, Items, Pairs
 from artfuzz.spaces.forms.fields import Arguments, Instance, TypedDict
 from artfuzz.spaces.forms.scalars import Scalar
 from artfuzz.spaces.forms.unions import Union
-from artfuzz.worker.loading.known_types import Shape
+from artfuzz.worker.typed.known_types import Shape
 
 _FORMS: dict[str, type[Form]] = {
     "choice": Choice, "int": Number, "float": Number, "str": Text, "bytes": Bytes, "scalar": Scalar, "union": Union,

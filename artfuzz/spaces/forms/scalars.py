@@ -7,10 +7,10 @@ from typing import Any
 from artfuzz.generation.typed.drawing import Values
 from artfuzz.generation.typed.form import Form, Misfit, tagged
 from artfuzz.tokens.packed import named
-from artfuzz.worker.loading.bounds import COMPARISONS
-from artfuzz.worker.loading.decoding import Decoder
-from artfuzz.worker.loading.encoding import encoded
-from artfuzz.worker.loading.known_types import SCALARS, Shape
+from artfuzz.worker.typed.bounds import COMPARISONS
+from artfuzz.worker.typed.decoding import Decoder
+from artfuzz.worker.typed.encoding import encoded
+from artfuzz.worker.typed.known_types import SCALARS, Shape
 
 _REFUSALS = (ValueError, TypeError, ArithmeticError, AttributeError, IndexError)
 _TESTS: dict[str, Any] = {**COMPARISONS, "multiple_of": lambda value, step: value % step == 0}

@@ -9,7 +9,7 @@ from typing import Any
 from artfuzz.generation.dictionary import Dictionary
 from artfuzz.generation.typed.drawing import MAX_DEPTH, Values
 from artfuzz.generation.typed.form import Form, Misfit, Site, sites_within
-from artfuzz.worker.loading.known_types import Shape
+from artfuzz.worker.typed.known_types import Shape
 
 
 class Union(Form):

@@ -9,11 +9,11 @@ import re
 import sys
 from typing import Any
 
-from ..loading.names import Unsupported
-from ..loading.shapes import union_members
-from ..loading.signatures import names_in, parameters_of, required
 from ..loading.specs import is_query_of_new_object
-from .names import acting_word, suggests_file, suggests_text
+from ..typed.namespaces import Unsupported
+from ..typed.shapes import union_members
+from ..typed.signatures import names_in, parameters_of, required
+from .clues import acting_word, suggests_file, suggests_text
 from .questions import Entry
 
 

@@ -15,7 +15,7 @@ from ..loading.specs import import_place
 from ..protocol import LoadError
 from ..results.outcomes import describe_error
 from .appraisal import appraise
-from .names import acting_word, is_auxiliary
+from .clues import acting_word, is_auxiliary
 from .questions import Entry, ListEntries, Listing
 
 

@@ -13,8 +13,8 @@ from typing import Any
 from ..protocol import Recipe
 from ..results.outcomes import WORKER_FOLDER, in_stdlib
 from . import complaints, landlock
-from .events import READERS, UNSEEN_COMMAND, Intent
 from .grants import DEVICES, grants
+from .intents import READERS, UNSEEN_COMMAND, Intent
 from .mailbox import (
     ASKING,
     CONNECT,

@@ -10,10 +10,10 @@ from typing import Any
 
 from ..protocol import LoadError
 from ..results.outcomes import in_stdlib
-from .names import Names, Unsupported
-from .records import annotations_of
-from .shapes import union_members
-from .signatures import ShapeReader, parameters_of
+from ..typed.namespaces import Names, Unsupported
+from ..typed.records import annotations_of
+from ..typed.shapes import union_members
+from ..typed.signatures import ShapeReader, parameters_of
 
 CONSTRUCTOR = "__init__"
 BROWSER_PARAMETER = "page"

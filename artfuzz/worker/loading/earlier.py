@@ -10,8 +10,8 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from ..protocol import LoadError, Recipe
+from ..typed.signatures import parameters_of, required
 from .scope import file_of_module
-from .signatures import parameters_of, required
 from .specs import file_of, import_root
 
 

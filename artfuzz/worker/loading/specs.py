@@ -17,7 +17,7 @@ from typing import Any
 
 from ..protocol import PROGRAM_PREFIX, Code, LoadError
 from ..results.outcomes import describe_error, frames_of
-from .signatures import parameters_of, required
+from ..typed.signatures import parameters_of, required
 
 
 def is_program(code: Code | None) -> bool:

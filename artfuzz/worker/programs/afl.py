@@ -8,12 +8,12 @@ import sys
 import zlib
 from typing import NamedTuple
 
+from .contract import Link, Survey
 from .edges import EdgeMap, Segment, numpy_for
 from .servers import Server, ServerError
 from .spawning import Spawner
 from .streams import Ending, InputFile
 from .strings import in_groups
-from .survey import Link, Survey
 
 MAX_MAP = 1 << 25  # pages that a program never touches cost nothing
 MAX_SHARED_INPUT = 1 << 20

@@ -12,13 +12,13 @@ from typing import Any
 
 from ..protocol import BOOT, Comparison, Function, Literals, NewCode, Remark
 from .allowing import Verdicts
+from .contract import Link, Survey
 from .interpreter import RAN, RUN, packed
 from .python_commands import PythonCommand
 from .servers import ANSWERS, ORDERS, Server, ServerError
 from .spawning import Spawner, not_counted
 from .streams import Ending, InputFile
 from .strings import of_binary
-from .survey import Link, Survey
 
 _IMPORT_SECONDS = 50
 _TELL_EVERY = 200  # runs; the server counts them, to know when to take out spent probes

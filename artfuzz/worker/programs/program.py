@@ -13,6 +13,7 @@ from ..protocol import Input, Recipe, as_bytes
 from ..results.outcomes import Outcome
 from .afl import AflProgram, build_of
 from .allowing import Allowance, Verdicts, verdicts_on_loaded
+from .contract import Link, Survey
 from .endings import outcome_of
 from .forking import PythonProgram
 from .python_commands import python_command, seems_to_wrap_python
@@ -21,7 +22,6 @@ from .shortcuts import Shortcut, slow_notice
 from .spawning import Spawner, command_of, not_counted
 from .streams import PLACEHOLDER, Ending, InputFile
 from .strings import content_of, of_binary
-from .survey import Link, Survey
 
 Runner = Callable[[Input], Outcome]
 

@@ -7,10 +7,10 @@ from typing import Callable  # noqa: UP035
 
 from ..protocol import Comparison, Input, Remark, Signature, as_bytes
 from ..results.outcomes import RAISED, RETURNED, Outcome
+from .contract import Link, Quick
 from .servers import ServerError
 from .spawning import not_counted
 from .streams import Ending
-from .survey import Link, Quick
 
 _MAX_RESTARTS = 3
 _CHECK_ROUNDS = 3  # so that a program that answers by chance is not taken for one that is run unfaithfully

@@ -8,12 +8,12 @@ import json
 from collections.abc import AsyncIterator, Iterator
 from typing import Any
 
-from ..loading.carriers import Files, carried, content_of
-from ..loading.decoding import Decoder, Invalid, spread
-from ..loading.known_types import FILE, SCALARS
 from ..loading.specs import load
 from ..protocol import Code, Input, LoadError
 from ..results.outcomes import RETURNED, Outcome, of_error, portable
+from ..typed.carriers import Files, carried, content_of
+from ..typed.decoding import Decoder, Invalid, spread
+from ..typed.known_types import FILE, SCALARS
 
 _FINISHED = frozenset({type(None), bool, int, float, str, bytes, list, tuple, dict, set})
 _FIXED = frozenset(f"${tag}" for tag in ("float", "bytes", "enum", "frozenset", "iterator", *SCALARS))

@@ -6,9 +6,9 @@ import json
 from typing import Any
 
 from ..loading.classes import CONSTRUCTOR, GUARD, INVARIANT, uses_browser
-from ..loading.decoding import Decoder
 from ..protocol import Input, LoadError
 from ..results.outcomes import RAISED, REFUSED, RETURNED, Outcome, describe_error
+from ..typed.decoding import Decoder
 from .functions import attempt, call_with
 
 GUARDED = "a guard"

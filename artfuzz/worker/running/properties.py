@@ -7,13 +7,13 @@ import re
 from typing import Any
 
 from ..channel import CHECK, OURS, TARGET, Progress
-from ..loading.carriers import Files, carried, content_of, files_of_worker
-from ..loading.decoding import Decoder
-from ..loading.known_types import CARRIERS
 from ..protocol import Input, as_bytes
 from ..results.difference import differences
 from ..results.outcomes import RETURNED, Outcome, restored
 from ..results.plain import ATOMS, plain, show
+from ..typed.carriers import Files, carried, content_of, files_of_worker
+from ..typed.decoding import Decoder
+from ..typed.known_types import CARRIERS
 from .faults import Fault, reason_of
 from .functions import KEYED, attempt
 from .subjects import Subjects

@@ -19,12 +19,12 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from ..channel import Channel
-from ..loading.encoding import annotation_for, encoded
-from ..loading.names import Unsupported
-from ..loading.shapes import stored_name
-from ..loading.signatures import STARS, names_in, own_parameters, parameters_of, receiver_of
 from ..loading.specs import load
 from ..protocol import LoadError, Refused
+from ..typed.encoding import annotation_for, encoded
+from ..typed.namespaces import Unsupported
+from ..typed.shapes import stored_name
+from ..typed.signatures import STARS, names_in, own_parameters, parameters_of, receiver_of
 
 MAX_CALLS = 2000
 MAX_SECONDS = 300

@@ -16,13 +16,13 @@ from typing import Any
 
 from ..channel import OURS, Channel, Progress
 from ..guard import guard
-from ..loading.carriers import files_of_worker
 from ..loading.earlier import Arity, arity_of
 from ..loading.isolation import prefer
 from ..portability import forks_safely
 from ..programs.spawning import signal_name
 from ..protocol import BOOT, CODE_FIELDS, Done, Input, InputKind, LoadError, Reaped, Recipe, Refused
 from ..results.outcomes import DIED, Outcome, portable, restored
+from ..typed.carriers import files_of_worker
 from .functions import keyed_at_home
 from .side import Side
 

@@ -9,13 +9,13 @@ from functools import partial
 from typing import Any
 
 from ..loading import classes as models
-from ..loading.carriers import Files, files_of_worker
-from ..loading.decoding import Decoder
-from ..loading.names import Unresolved
-from ..loading.signatures import ShapeReader, own_parameters, parameters_of, receiver_of, required
 from ..loading.specs import is_program, load, on_generated_instance, resolve_exceptions
-from ..loading.text_parameter import Takes, reads_bytes, what_it_takes
 from ..protocol import Code, InputKind, LoadError, Recipe, as_bytes
+from ..typed.carriers import Files, files_of_worker
+from ..typed.decoding import Decoder
+from ..typed.namespaces import Unresolved
+from ..typed.signatures import ShapeReader, own_parameters, parameters_of, receiver_of, required
+from ..typed.text_parameter import Takes, reads_bytes, what_it_takes
 from . import fdp
 from .functions import ArgumentsFunction, TextFunction
 from .objects import CallRunner, GraphRunner, PageRunner

@@ -9,13 +9,13 @@ from typing import Any
 
 from ..loading.classes import CONSTRUCTOR, HOOKS, uses_browser
 from ..loading.isolation import oracle_folders
-from ..loading.names import Unresolved
 from ..loading.scope import file_of_module
-from ..loading.signatures import STARS, ShapeReader, own_parameters, parameters_of, receiver_of, required
 from ..loading.specs import is_program, load
-from ..loading.text_parameter import what_it_takes
 from ..protocol import Calling, Description, Function, InputKind, Literals, LoadError, Recipe
 from ..results.outcomes import in_stdlib
+from ..typed.namespaces import Unresolved
+from ..typed.signatures import STARS, ShapeReader, own_parameters, parameters_of, receiver_of, required
+from ..typed.text_parameter import what_it_takes
 from .side import Side
 
 _AS_TEXT = "To fuzz the constructor with text, pass --input str."

@@ -16,7 +16,6 @@ from typing import Any, NoReturn, cast
 
 from ..channel import Channel, Progress
 from ..guard import guard
-from ..guard.guarded_judge import GuardedJudge
 from ..portability import adopt_orphans, descendants, forks_safely, peak_memory
 from ..protocol import (
     DUMP_STACK,
@@ -37,6 +36,7 @@ from ..protocol import (
     RunBatch,
 )
 from ..results.outcomes import describe_error
+from ..running.guarded_judge import GuardedJudge
 from ..running.judge import Judge
 from . import spy, switch
 from .session import Session

@@ -7,8 +7,8 @@ from typing import Any, Callable  # noqa: UP035
 
 from ..feedback import literals
 from ..loading.scope import Scope, file_of_module
+from ..programs.contract import JointCoverage, Link
 from ..programs.strings import of_binary
-from ..programs.survey import JointCoverage, Link
 from ..protocol import LOADING, Comparison, Fork, Function, Input, Literals, LoadOptions, Recipe
 from ..running.judge import Judge
 from ..running.subjects import Subjects

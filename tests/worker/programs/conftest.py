@@ -1,7 +1,7 @@
 import pytest
 
+from artfuzz.worker.programs.contract import Link
 from artfuzz.worker.programs.program import Program
-from artfuzz.worker.programs.survey import Link
 from artfuzz.worker.protocol import Recipe
 
 

@@ -12,7 +12,7 @@ from collections.abc import Iterable, Iterator
 from typing import Any
 
 from .known_types import SCALARS, Shape, class_named
-from .names import Unsupported
+from .namespaces import Unsupported
 
 MAX_LEAST_LENGTH = 10_000
 COMPARISONS = {"ge": operator.ge, "gt": operator.gt, "le": operator.le, "lt": operator.lt}

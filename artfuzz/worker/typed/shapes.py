@@ -15,7 +15,7 @@ from typing import Any
 
 from .bounds import bounded
 from .known_types import FILE, HOLDERS, SCALARS, SYNONYMS, TAGS, Shape, name_of
-from .names import Names, Unsupported
+from .namespaces import Names, Unsupported
 from .records import NO_ANNOTATION, Field, fields_of, is_pydantic, is_typed_dict
 
 _BASIC = ("builtins.str", "builtins.bytes", "builtins.int", "builtins.float")

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 from ..protocol import InputKind
 from .known_types import CARRIERS, FILE, Shape
-from .names import Names, Unresolved, Unsupported, recorded_names
+from .namespaces import Names, Unresolved, Unsupported, recorded_names
 from .shapes import union_members
 from .signatures import ShapeReader, names_in
 

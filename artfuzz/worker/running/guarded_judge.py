@@ -7,13 +7,13 @@ from contextlib import suppress
 from typing import Any
 
 from ..channel import Progress
+from ..guard import complaints
+from ..guard.guard import Guard, overhear
+from ..guard.mailbox import ASKING, HAS_CREATED, STATE
 from ..protocol import Input
 from ..results.outcomes import REFUSED, RETURNED, Outcome
-from ..running.faults import Fault
-from ..running.judge import Judge
-from . import complaints
-from .guard import Guard, overhear
-from .mailbox import ASKING, HAS_CREATED, STATE
+from .faults import Fault
+from .judge import Judge
 
 STOPPED_MESSAGE = "stopped by the guard"
 _exit = os._exit

@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from .known_types import FILE, HOLDERS, SCALARS, TAGS, name_of
-from .names import Unsupported
+from .namespaces import Unsupported
 from .records import fields_of
 from .shapes import stored_name
 

@@ -9,11 +9,11 @@ from artfuzz.exporting.calling import call_of, carrying, sources_of
 from artfuzz.exporting.testfile import TestFile
 from artfuzz.findings.finding import Finding
 from artfuzz.spaces.json_spaces import ArgumentSpace
-from artfuzz.worker.loading.known_types import FILE
 from artfuzz.worker.loading.specs import is_program
 from artfuzz.worker.protocol import Failure, Input
 from artfuzz.worker.results.plain import SHOWN
 from artfuzz.worker.running.properties import carrier_of, first_parameter
+from artfuzz.worker.typed.known_types import FILE
 
 
 def property_lines(file: TestFile, failure: Failure, value: Input, got: Any) -> list[str]:
