@@ -1,3 +1,5 @@
+"""`python -m artfuzz`, which is the same as the command."""
+
 import sys
 
 from artfuzz.cli.main import main

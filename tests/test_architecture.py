@@ -1,6 +1,7 @@
 import ast
 import subprocess
 import sys
+from collections import Counter
 
 from support import ROOT
 
@@ -9,6 +10,10 @@ LAYERS = [
     "findings", "exporting", "triage", "settings", "search", "campaign",
     "cluster", "mutants", "comparison", "seeding", "survey", "report",
     "api", "cli", "pytest_plugin", "__init__", "__main__",
+]  # fmt: skip
+WORKER_LAYERS = [
+    "protocol", "channel", "portability", "results", "feedback", "typed", "loading", "guard", "programs", "running",
+    "discovery", "serving", "__init__", "boot",
 ]  # fmt: skip
 
 
@@ -26,6 +31,21 @@ def test_imports_point_only_to_lower_layers():
         for name in imports(path):
             if name.startswith("artfuzz."):
                 assert LAYERS.index(name.split(".")[1]) <= LAYERS.index(layer), f"{path} imports {name}"
+
+
+def test_the_worker_has_layers_too():
+    for path in (ROOT / "artfuzz/worker").rglob("*.py"):
+        parts = path.relative_to(ROOT / "artfuzz/worker").with_suffix("").parts
+        for node in ast.walk(ast.parse(path.read_text())):
+            if isinstance(node, ast.ImportFrom) and node.level == len(parts):
+                for name in [node.module] if node.module else [alias.name for alias in node.names]:
+                    layer = name.split(".")[0]
+                    assert WORKER_LAYERS.index(layer) <= WORKER_LAYERS.index(parts[0]), f"{path} imports {name}"
+
+
+def test_files_share_a_name_only_if_they_play_one_role():
+    names = Counter(path.stem for path in (ROOT / "artfuzz").rglob("*.py"))
+    assert {name for name, count in names.items() if count > 1} == {"__init__", "events"}
 
 
 def test_the_worker_needs_only_the_standard_library():

@@ -1,4 +1,4 @@
-"""artfuzz compare"""
+"""`artfuzz compare`: run strategies side by side, and print their statistics."""
 
 import math
 from dataclasses import fields

@@ -1,4 +1,4 @@
-"""artfuzz export"""
+"""`artfuzz export`: write a finding as a plain test."""
 
 from pathlib import Path
 from typing import Any

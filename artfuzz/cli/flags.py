@@ -22,13 +22,17 @@ COMMANDS = {
     "select": "pick the most diverse of existing inputs, in order",
     "report": "write one HTML page of a run, comparison or mutant table",
 }
-_EXAMPLES = """examples:
-  artfuzz new.py:parse --oracle old.py:parse        where do the two disagree?
-  artfuzz tomllib:loads --allow ValueError          which inputs raise anything else?
-  artfuzz 'exec:jq -c .' --oracle ref.py:compact    a program against a function
-  artfuzz codec.py:encode --check codec.py:decodes  a property: check(input, output)
-  artfuzz lru.py:Cache --oracle model.py:Cache      sequences of method calls
-  artfuzz replay .artfuzz/new.parse                 is it fixed?
+_ABOUT = """Find, shrink and replay inputs on which code fails or differs from a reference.
+
+  artfuzz tomllib:loads --allow ValueError      fuzz a function: what else does it raise?
+  artfuzz new.py:parse --oracle old.py:parse    compare two: where do they disagree?
+  artfuzz diff                                  check my change: did behaviour change since HEAD?
+  artfuzz scan PACKAGE                          scan a package: fuzz all that takes text"""
+_EXAMPLES = """more examples:
+  artfuzz codec.py:encode --inverse codec.py:decode    a round trip
+  artfuzz 'exec:jq -c .' --oracle ref.py:compact       a program against a function
+  artfuzz lru.py:Cache --oracle model.py:Cache         sequences of method calls
+  artfuzz replay .artfuzz/new.parse                    is it fixed?
 
 exit status: 0 nothing found, 1 findings, 2 wrong usage, 130 interrupted"""
 _SPEC = "file.py:func, pkg.module:func, 'exec:prog --flag' (stdin, or a file at @@), or a name from pyproject.toml"
@@ -174,10 +178,7 @@ def parse(words: list[str]) -> tuple[str, dict[str, Any]]:
         raise UsageError(f"There is no command {words[0]!r}. Choose from {', '.join(COMMANDS)}.")
     else:
         listing = "\n".join(f"  {name:<8} {text}" for name, text in COMMANDS.items())
-        about = (
-            f"Find, shrink and replay inputs on which code fails or differs from a reference.\n\ncommands:\n{listing}"
-        )
-        parser = _parser("run", "artfuzz", about)
+        parser = _parser("run", "artfuzz", f"{_ABOUT}\n\ncommands:\n{listing}")
         parser.usage = "artfuzz TARGET [options]\n       artfuzz COMMAND --help"
         parser.add_argument("--version", action="version", version=f"artfuzz {__version__}")
     return command or "run", vars(parser.parse_args(words[bool(command) :]))

@@ -1,4 +1,4 @@
-"""artfuzz ignore"""
+"""`artfuzz ignore`: record a finding that the user will live with."""
 
 import glob
 import os

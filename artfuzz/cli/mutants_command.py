@@ -1,4 +1,4 @@
-"""artfuzz mutants"""
+"""`artfuzz mutants`: show which mutants the inputs kill, and which survive."""
 
 import math
 from contextlib import ExitStack

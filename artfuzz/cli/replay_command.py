@@ -1,4 +1,4 @@
-"""artfuzz replay"""
+"""`artfuzz replay`: run stored findings or a mutant's kill again."""
 
 from pathlib import Path
 from typing import Any

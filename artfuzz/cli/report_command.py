@@ -1,4 +1,4 @@
-"""artfuzz report"""
+"""`artfuzz report`: write an output folder as one HTML page."""
 
 from pathlib import Path
 from typing import Any

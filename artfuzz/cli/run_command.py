@@ -1,4 +1,4 @@
-"""artfuzz run"""
+"""`artfuzz run`: fuzz one target, showing each finding as it comes."""
 
 import math
 from contextlib import suppress

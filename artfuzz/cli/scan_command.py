@@ -1,4 +1,4 @@
-"""artfuzz scan"""
+"""`artfuzz scan`: fuzz every entry point of a package."""
 
 import re
 import time

@@ -1,4 +1,4 @@
-"""artfuzz seed"""
+"""`artfuzz seed`: write a corpus and a dictionary for another fuzzer."""
 
 from pathlib import Path
 from typing import Any

@@ -1,4 +1,4 @@
-"""artfuzz select"""
+"""`artfuzz select`: order existing inputs by the diversity that they add."""
 
 import random
 from typing import Any

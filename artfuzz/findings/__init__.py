@@ -1,1 +1,1 @@
-"""Findings: their identity, confirmation, shrinking, storage and replay."""
+"""A finding, the folder that stores it, and the file of those that are ignored."""

@@ -17,6 +17,7 @@ from artfuzz.worker.discovery.questions import Entry, TryEntry
 
 _TRIAL_SHARE = 0.15  # of the time
 _SHARED_WORTH = 0.1  # of a line that a better target runs too
+_ON_PURPOSE = re.compile("did not exist yet|it acts|would act|--exclude names it|names a file|takes no input")
 
 
 @dataclass(eq=False)
@@ -33,6 +34,11 @@ class Target:
     @property
     def spec(self) -> str:
         return self.entry.spec
+
+    @property
+    def has_failed_to_run(self) -> bool:
+        """As against one that is new, or was left out for safety or on request."""
+        return bool(self.skipped and not _ON_PURPOSE.search(self.skipped))
 
     def to_dict(self) -> dict[str, Any]:
         figures = {name: getattr(self, name) for name in ("executions", "accepted", "seconds", "skipped")}

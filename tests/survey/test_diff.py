@@ -82,3 +82,13 @@ def test_a_deleted_special_case_is_found_though_the_new_code_does_not_name_it(re
     repository.write("m.py", "def f(text: str):\n    return 1")
     done = repository.run("diff", "--first", "--time=20", status=1)
     assert "input   'a long forgotten case'\n  new     returned 1\n  old     returned 0" in done.stdout
+
+
+def test_a_change_that_cannot_be_called_is_no_pass_unless_it_is_new(repository):
+    repository.write("m.py", "def f(text: str): return 1")
+    repository.commit()
+    repository.write("m.py", "def f(text: str): return 1\ndef g(text: str): return 2")
+    assert "did not exist yet" in repository.run("diff", "--time=1", status=0).stdout
+    repository.write("m.py", "import missing\ndef f(text: str): return missing.one")
+    done = repository.run("diff", "--time=1", status=2)
+    assert "No module named 'missing'" in done.stdout and "none of it could be called" in done.stderr
