@@ -1,9 +1,11 @@
 """Run the real command in a scratch project."""
 
 import json
+import multiprocessing
 import os
 import subprocess
 import sys
+import tempfile
 import textwrap
 import time
 from pathlib import Path
@@ -15,6 +17,23 @@ TARGETS = ROOT / "targets"
 BIN = Path(sys.executable).parent
 ENVIRONMENT = {key: value for key, value in os.environ.items() if not key.startswith(("PYTHON", "PYTEST"))}
 ENVIRONMENT["PATH"] = f"{BIN}{os.pathsep}{ENVIRONMENT['PATH']}"
+
+# Importing takes longer than most of the tests' runs, so their processes are forked from one that has done it.
+_FORKS = multiprocessing.get_context("forkserver")
+_COMMANDS = ("main", "run_command", "replay_command", "mutants_command", "compare_command", "report_command")
+_FORKS.set_forkserver_preload(["support", "scipy.stats", *(f"artfuzz.cli.{name}" for name in _COMMANDS)])
+
+
+def _be_the_command(words, cwd, environment, folder):
+    from artfuzz.cli.main import main
+
+    os.chdir(cwd)
+    os.environ.clear()
+    os.environ.update(environment)
+    tempfile.tempdir, sys.argv = None, [str(BIN / "artfuzz"), *words]
+    for number in (1, 2):
+        os.dup2(os.open(f"{folder}/{number}", os.O_WRONLY | os.O_CREAT), number)
+    sys.exit(main())
 
 
 class Project:
@@ -45,10 +64,18 @@ class Project:
         return subprocess.CompletedProcess(words, process.returncode, out, err)
 
     def run(self, *words, status=None, **options):
-        done = self.shell("artfuzz", *words, **options)
+        done = self.shell("artfuzz", *words, **options) if options else self._forked([*map(str, words)])
         assert "Traceback (most recent call last)" not in done.stderr, done.stderr
         assert done.returncode in ((0, 1) if status is None else (status,)), done.stdout + done.stderr
         return done
+
+    def _forked(self, words):
+        with tempfile.TemporaryDirectory() as folder:
+            process = _FORKS.Process(target=_be_the_command, args=(words, self.path, ENVIRONMENT, folder))
+            process.start()
+            process.join(150)
+            process.kill()
+            return subprocess.CompletedProcess(words, process.exitcode, *(Path(folder, n).read_text() for n in "12"))
 
     def json(self, *words, status=None):
         document = json.loads(self.run(*words, "--json", status=status).stdout)
