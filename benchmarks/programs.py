@@ -1,7 +1,7 @@
 """Programs as targets: forked Python scripts against plain spawning, and AFL++ builds beside afl-fuzz.
 
-    python benchmarks/programs.py python --released PATH    # PATH is a checkout of a release that only spawns
-    python benchmarks/programs.py afl                       # needs afl++, and apt to fetch two Debian sources
+    python benchmarks/programs.py python    # beside the first release, which only spawns
+    python benchmarks/programs.py afl       # needs afl++, and apt to fetch two Debian sources
 
 Each trial has one core to itself. Ratios are of trials of one repetition.
 """
@@ -17,7 +17,7 @@ import tarfile
 import tempfile
 from pathlib import Path
 
-from harness import ARTFUZZ, ROOT, on_own_cores, save, table
+from harness import ARTFUZZ, RELEASE, artfuzz_at, on_own_cores, save, table
 
 CACHE = Path(os.environ.get("XDG_CACHE_HOME", Path.home() / ".cache")) / "artfuzz" / "parsers"
 AFL = {
@@ -107,33 +107,32 @@ def run(*words, cwd, env=AFL):
     return done.stdout
 
 
-def fuzz(spec, folder, *words, checkout=ROOT):
-    """A run of the artfuzz in `checkout`, whose path the program must not inherit."""
-    start = f"import runpy, sys; sys.path.insert(0, {str(checkout)!r}); runpy.run_module('artfuzz', None, '__main__')"
-    command = [ARTFUZZ[0], "-c", start, spec, "--out=out", "--json", *words]
+def fuzz(spec, folder, *words, command=ARTFUZZ):
+    command = [*command, spec, "--out=out", "--json", *words]
     done = subprocess.run(command, cwd=folder, capture_output=True, text=True)
     if not done.stdout:
         sys.exit(done.stderr[-2000:])
     return json.loads(done.stdout)
 
 
-def python_goal(options):
+def measure_python(options):
     def rate(task):
         name, checkout, repetition = task
         with tempfile.TemporaryDirectory() as folder:
             Path(folder, "tool.py").write_text(SCRIPTS[name])
             words = f"--time={options.budget or 10}s", f"--seed={repetition}"
-            result = fuzz(f"exec:{sys.executable} tool.py", folder, *words, checkout=checkout)
+            result = fuzz(f"exec:{sys.executable} tool.py", folder, *words, command=commands[checkout])
         return result["executions"] / result["seconds"]
 
-    checkouts, repetitions = (options.released.resolve(), ROOT), range(options.repeat)
+    commands = {RELEASE: artfuzz_at(RELEASE), "now": ARTFUZZ}
+    checkouts, repetitions = list(commands), range(options.repeat)
     tasks = [(name, checkout, repetition) for name in SCRIPTS for repetition in repetitions for checkout in checkouts]
     rates = dict(zip(tasks, on_own_cores(rate, tasks), strict=True))
     rows = []
     for name in SCRIPTS:
         spawned, forked = ([rates[name, checkout, each] for each in repetitions] for checkout in checkouts)
         rows.append([name, whole(spawned), whole(forked), ratio(forked, spawned)])
-    table(["Script", "Spawned, per s", "Forked, per s", "Ratio (goal 15)"], rows)
+    table(["Script", "Spawned, per s", "Forked, per s", "Ratio"], rows)
     save("programs-python", [[name, str(checkout), each, value] for (name, checkout, each), value in rates.items()])
 
 
@@ -168,7 +167,7 @@ def edges(program, inputs, folder):
     return len(Path(folder, "map").read_text().split())
 
 
-def afl_goal(options):
+def measure_afl(options):
     seconds = int(options.budget or 60)
     programs = {(name, mode): build(name, mode) for name in PARSERS for mode in ("forking", "persistent")}
 
@@ -197,8 +196,8 @@ def afl_goal(options):
             theirs, ours = ([results[*key, tool, each][measure] for each in repetitions] for tool in tools)
             row += [whole(theirs), whole(ours), ratio(ours, theirs)]
         rows.append(row)
-    heading = ["afl-fuzz, per s", "artfuzz, per s", "Ratio (goal 0.7)", "afl-fuzz, edges", "artfuzz, edges"]
-    table(["Parser", "Build", *heading, "Ratio (goal 0.9)"], rows)
+    heading = ["afl-fuzz, per s", "artfuzz, per s", "Ratio", "afl-fuzz, edges", "artfuzz, edges"]
+    table(["Parser", "Build", *heading, "Ratio"], rows)
     save("programs-afl", [[*task, *result] for task, result in results.items()])
 
 
@@ -213,11 +212,8 @@ def ratio(ours, theirs):
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
-    parser.add_argument("goal", choices=("python", "afl"))
-    parser.add_argument("--released", type=Path, help="the checkout to compare with, for python")
+    parser.add_argument("kind", choices=("python", "afl"))
     parser.add_argument("--repeat", type=int, default=3)
     parser.add_argument("--budget", type=float, help="seconds for each trial (10 for python, 60 for afl)")
     options = parser.parse_args()
-    if options.goal == "python" and not (options.released and (options.released / "artfuzz").is_dir()):
-        parser.error("--released must name a checkout of artfuzz")
-    (python_goal if options.goal == "python" else afl_goal)(options)
+    (measure_python if options.kind == "python" else measure_afl)(options)
