@@ -15,9 +15,10 @@ def text_passes(binary: bool) -> list[Pass]:
         _one_token,
         _without_tokens,
         without_chunks,
-        _without_pairs,
+        _without_every_copy,
         _smaller_numbers,
         simpler_characters,
+        _without_pairs,  # last, since it costs more than all the others and must run again after any of them
     ]
     return [*map(_on_bytes, passes)] if binary else passes
 
@@ -39,10 +40,12 @@ def _without_tokens(text: str) -> Iterator[str]:
     return map("".join, without_chunks(re.findall(r"\w+|\s+|.", text, re.DOTALL)))
 
 
+def _without_every_copy(text: str) -> Iterator[str]:
+    return (text.replace(character, "") for character in dict.fromkeys(text))
+
+
 def _without_pairs(text: str) -> Iterator[str]:
-    """Brackets, quotes and mirrored letters must go together; so must every copy of a character."""
-    for character in dict.fromkeys(text):
-        yield text.replace(character, "")
+    """Brackets, quotes and mirrored letters must go together."""
     if len(text) <= 40:
         for first, second in combinations(range(len(text)), 2):
             yield text[:first] + text[first + 1 : second] + text[second + 1 :]

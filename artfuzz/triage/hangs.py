@@ -12,6 +12,7 @@ from artfuzz.triage.grouping import Catalogue
 from artfuzz.triage.stalls import Stall
 from artfuzz.worker.protocol import Failure
 
+Announce = Callable[[Finding], None]
 _MAX_WAITING = 30  # of one symptom
 
 
@@ -31,18 +32,34 @@ class Hangs:
         self.waiting += [sighting] * has_room
         return has_room
 
-    def decide(self, sighting: Sighting, usual_seconds: float, shrinks: bool) -> Job[Finding | None]:
-        """A new finding, already entered, if it hangs at a place that is not yet known."""
-        symptom, stall, report = sighting.symptom, Stall(self.host, self.catalogue.space, sighting, usual_seconds), None
-        if not self._owner(sighting.failure, symptom):
+    def decide(self, sighting: Sighting, usual_seconds: float, shrinks: bool, announce: Announce) -> Job[None]:
+        """Enter and announce a finding if it hangs at a place that is not yet known."""
+        if (yield from self._wait_out(sighting, usual_seconds, shrinks, shrinks, announce)):
+            # What was announced is the shrunk input's hang. The input as it came may hold another.
+            yield from self._wait_out(sighting, usual_seconds, False, shrinks, announce)
+
+    def _wait_out(
+        self, sighting: Sighting, usual_seconds: float, shrinks_first: bool, shrinks: bool, announce: Announce
+    ) -> Job[bool]:
+        stall, report = Stall(self.host, self.catalogue.space, sighting, usual_seconds), None
+        if not self._owner(sighting.failure, sighting.symptom):
             self.current = stall
-            report = yield from stall.confirm(shrinks)
-        self.current, self.waiting = None, [each for each in self.waiting if each is not sighting]
+            report = yield from stall.confirm(shrinks_first)
+        self.waiting = [each for each in self.waiting if each is not sighting]
         if report:
             self._clear(sighting, report)
-        if report or self._owner(failure := stall.reduced.failure, symptom):
+        elif self.current and (finding := (yield from self._enter(stall, shrinks))):
+            announce(finding)
+        self.current = None
+        return stall.may_have_slid
+
+    def _enter(self, stall: Stall, shrinks: bool) -> Job[Finding | None]:
+        failure = stall.reduced.failure
+        confirmed = replace(stall.sighting, failure=failure, signature=failure["signatures"][0])
+        symptom = (confirmed if stall.may_have_slid else stall.sighting).symptom
+        if self._owner(failure, symptom):
             return None
-        finding = self.catalogue.draft(replace(sighting, failure=failure, signature=failure["signatures"][0]))
+        finding = self.catalogue.draft(confirmed)
         finding.value, finding.shrunk = stall.reduced.value, stall.reduced.is_complete
         self.catalogue.enter(finding)
         self.catalogue.owners[symptom] = finding

@@ -10,7 +10,7 @@ from artfuzz.triage.reduction import Reduced, Reduction, time_for
 from artfuzz.worker.protocol import Fork, Input, RunAll
 
 CONFIRM_FACTOR = 1.25  # the margin keeps a finding failing on a faster machine
-_FIRST_SHRINK_SECONDS = 0.6
+_FIRST_SHRINK_SECONDS = 1.0  # less than the second wait that a later step would need
 
 
 class Stall:
@@ -21,6 +21,7 @@ class Stall:
         self.usual_seconds = usual_seconds
         self.reduced = Reduced(sighting.value, sighting.failure)
         self.trying: Input = sighting.value
+        self.may_have_slid = False
         self._patience = host.timeout * CONFIRM_FACTOR
         worker = Worker(host, Fork(hurried=True))
         self._reduction = Reduction(worker, space.passes(), sighting.symptom, sighting.value, usual_seconds)
@@ -37,8 +38,10 @@ class Stall:
         for value in dict.fromkeys((self._reduction.value, self.sighting.value)):
             self.trying = value
             report = yield from run_alone(self.host, self.trying, seconds=self._patience)
-            failure, is_original = report.failures.get(0), self.trying == self.sighting.value
-            if failure and failure["kind"] in LIMITS and (is_original or shows(failure, self.sighting.symptom)):
+            failure = report.failures.get(0)
+            if failure and failure["kind"] in LIMITS:
+                # Either the few samples of the first stall lay deeper than its loop, or these are two hangs.
+                self.may_have_slid = self.trying != self.sighting.value and not shows(failure, self.sighting.symptom)
                 is_last = self.trying == self._reduction.value
                 self.reduced = Reduced(self.trying, failure, is_complete=is_last and self._reduction.is_complete)
                 return None

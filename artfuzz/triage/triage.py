@@ -73,7 +73,8 @@ class Triage:
                     self._examiner.note(sighting)
             elif failure["kind"] in LIMITS:
                 if self.hangs.admits(sighting):
-                    self._agenda.add(STALL, self._decide_stall(sighting))
+                    job = self.hangs.decide(sighting, self.usual_seconds, self.thorough, self._announce)
+                    self._agenda.add(STALL, job)
             elif not self.thorough:
                 self._tally(sighting)
             elif len(owners) < 4 * _MAX_FINDINGS or failure["kind"] not in WRONG_RESULTS:
@@ -183,10 +184,6 @@ class Triage:
         if finding := (yield from self._confirmer.confirm(sighting)):
             job = self._shrink(finding, is_new=True, usual_seconds=self._confirmer.last_seconds)
             (yield from job) if self._agenda.in_order else self._agenda.add(SHRINK, job)
-
-    def _decide_stall(self, sighting: Sighting) -> Job[None]:
-        if finding := (yield from self.hangs.decide(sighting, self.usual_seconds, self.thorough)):
-            self._announce(finding)
 
     def _shrink(self, finding: Finding, is_new: bool, usual_seconds: float = 0.0) -> Job[None]:
         if not finding.shrunk and not finding.flaky:

@@ -70,6 +70,26 @@ def test_the_oracle_is_blamed_for_its_own_end(project, body):
     assert finding["side"] == "oracle" and "oracle's fault" in finding["title"]
 
 
+def test_a_hang_that_shrinks_into_another_hides_neither(project):
+    project.write(
+        "t.py",
+        """
+        import time
+        def common():
+            while True: pass
+        def rare():
+            began = time.process_time()
+            while "?" in text or time.process_time() - began < 0.1: pass
+        def f(s):
+            global text
+            text = s
+            if "!" in s: rare(); common()
+        """,
+    )
+    run = project.fuzz("t.py:f", project.seeds("", "?!"), "--timeout=400ms", runs=0)
+    assert {each["title"] for each in run["findings"]} == {"stuck in common (t.py)", "stuck in rare (t.py)"}
+
+
 def test_a_stall_that_does_not_repeat_is_no_finding(project):
     project.write("t.py", HEAD + "if not os.path.exists('once'): open('once', 'w'); time.sleep(99)")
     run = project.fuzz("t.py:f", project.seeds("!"), "--timeout=200ms", runs=0, status=0)
