@@ -3,6 +3,7 @@
 import os
 import re
 import signal
+from collections import Counter
 
 from artfuzz.worker.channel import SIDES
 from artfuzz.worker.programs.spawning import sanitizer_summary, signal_name
@@ -34,14 +35,19 @@ def stall_family(frame: Frame | None) -> str:
 
 
 def stuck_frames(stacks: list[list[Frame]]) -> list[Frame]:
-    """The calls that never return: those in every sample. The innermost holds the loop."""
-    if not stacks:
-        return []
-    always = set.intersection(*({function_of(frame) for frame in stack} for stack in stacks))
+    """The calls that never return: those in every sample. The innermost holds the loop.
+
+    A sample holds only the 100 innermost calls, so deep ones may share none. Then the commonest calls stand in.
+    """
+    samples = Counter(function for stack in stacks for function in set(map(function_of, stack)))
+    most = max(samples.values(), default=0)
     first_calls: dict[str, Frame] = {}
-    for frame in stacks[-1]:
-        if function_of(frame) in always:
-            first_calls.setdefault(function_of(frame), frame)
+    for stack in reversed(stacks):
+        for frame in stack:
+            if samples[function_of(frame)] == most:
+                first_calls.setdefault(function_of(frame), frame)
+        if first_calls:
+            break
     frames = list(first_calls.values())
     while len(frames) > 1 and in_stdlib(frames[-1][0]) and os.path.basename(os.path.dirname(frames[-1][0])) == "re":
         frames.pop()  # a slow pattern belongs to whoever uses it

@@ -90,6 +90,24 @@ def test_a_hang_that_shrinks_into_another_hides_neither(project):
     assert {each["title"] for each in run["findings"]} == {"stuck in common (t.py)", "stuck in rare (t.py)"}
 
 
+def test_a_hang_is_named_though_its_stack_is_deeper_than_a_sample(project):
+    project.write(
+        "t.py",
+        """
+        import time
+        def dig(depth):
+            while depth == 0: pass
+            dig(depth - 1)
+        def f(s):
+            began = time.process_time()
+            while s and time.process_time() - began < 0.2: pass
+            if s: dig(300)
+        """,
+    )
+    (finding,) = project.fuzz("t.py:f", project.seeds("", "a"), "--timeout=600ms", runs=0)["findings"]
+    assert finding["title"] == "stuck in dig (t.py)"
+
+
 def test_a_stall_that_does_not_repeat_is_no_finding(project):
     project.write("t.py", HEAD + "if not os.path.exists('once'): open('once', 'w'); time.sleep(99)")
     run = project.fuzz("t.py:f", project.seeds("!"), "--timeout=200ms", runs=0, status=0)
