@@ -8,6 +8,8 @@ from pathlib import Path, PurePath
 
 from artfuzz.campaign.loop import Campaign
 from artfuzz.errors import UsageError
+from artfuzz.execution.host import Host
+from artfuzz.execution.worker import Worker
 from artfuzz.findings.finding import Finding
 from artfuzz.formats.files import read_bytes
 from artfuzz.revisions.releases import is_release
@@ -21,8 +23,10 @@ from artfuzz.survey.samples import COMMON, strings_in
 from artfuzz.survey.survey import Plan
 from artfuzz.survey.targets import Target, make_targets, prominence, rank, try_targets
 from artfuzz.worker.discovery.questions import Entry, ListEntries
+from artfuzz.worker.protocol import Input, RunAll, as_bytes
 
 _MOST_REMOVED = 20
+_MOST_SECOND_LOOKS = 12  # each starts both versions
 _MOST_PROMINENT = 1.5  # a changed public function is that, whatever it is called
 
 
@@ -84,11 +88,25 @@ def plan_diff(revision: str, settings: Settings, exclude: list[str], dry_run: bo
         plan.targets = sorted(make_targets(entries, settings, exclude), key=prior, reverse=True)
         if not dry_run:
             try_targets(plan.targets, inspector, _samples(old, root, files), plan.focus.places)
+            refused = [each for each in plan.targets if each.skipped and each.settings.input]
+            for target in filter(_used_to_differ, refused[:_MOST_SECOND_LOOKS]):
+                target.skipped = None
             removed = _removed_strings(old, root, changes)
             for target in (each for each in plan.targets if each.settings.input):
                 target.settings = replace(target.settings, examples=(*target.settings.examples, *removed))
     rank(plan.targets, plan.focus.worth, prior)
     return plan
+
+
+def _used_to_differ(target: Target) -> bool:
+    """A function that fails on all text may not take text. Or the change has broken it."""
+    samples = [*map(str, target.settings.examples[:2]), "a"]
+    inputs: list[Input] = [as_bytes(each) if target.settings.input == "bytes" else each for each in samples]
+    try:
+        with Host(target.settings.recipe()) as host, Worker(host) as worker:
+            return bool(worker.run(RunAll(inputs)).failures)
+    except UsageError:
+        return False
 
 
 def _is_public(file: str) -> bool:

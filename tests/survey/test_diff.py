@@ -1,5 +1,6 @@
 from xml.etree import ElementTree
 
+import pytest
 from repositories import repository  # noqa: F401
 
 # ruff: noqa: F811
@@ -82,6 +83,17 @@ def test_a_deleted_special_case_is_found_though_the_new_code_does_not_name_it(re
     repository.write("m.py", "def f(text: str):\n    return 1")
     done = repository.run("diff", "--first", "--time=20", status=1)
     assert "input   'a long forgotten case'\n  new     returned 1\n  old     returned 0" in done.stdout
+
+
+@pytest.mark.parametrize("broken", ["text.strp()", "__import__('missing')", "fail()"])
+def test_a_change_that_breaks_every_call_is_not_taken_for_the_wrong_type(repository, broken):
+    code = "def fail():\n    raise RuntimeError\ndef parse(text): return {}\ndef total(text): return sum(text) + {}"
+    repository.write("m.py", code.format("text.strip()", 0))
+    repository.commit()
+    repository.write("m.py", code.format(broken, 1))
+    document = repository.json("diff", "--time=1", "--first", status=1)
+    assert [each["target"] for each in document["findings"]] == ["m.py:parse"]
+    assert [each["spec"] for each in document["targets"] if each["skipped"]] == ["m.py:total"]
 
 
 def test_a_change_that_cannot_be_called_is_no_pass_unless_it_is_new(repository):

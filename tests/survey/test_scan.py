@@ -21,6 +21,9 @@ def parse_raw(data):
 def total(numbers):
     return sum(numbers)
 
+def parse_later(text: str):
+    raise RuntimeError("Call set_up first.")
+
 def delete_note(text: str):
     pathlib.Path(__file__).with_name("called").touch()
 
@@ -38,6 +41,7 @@ def test_scan_finds_entry_points_and_one_bug_behind_two_of_them(project):
     targets = {each["spec"]: each for each in document["targets"]}
     for spec, words in [
         ("pk:total", "TypeError"),
+        ("pk:parse_later", "set_up"),
         ("pk:delete_note", "acts"),
         ("pk:read", "file"),
         ("pk.broken", "importing"),

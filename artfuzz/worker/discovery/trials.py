@@ -65,7 +65,15 @@ def _problem(outcomes: list[Outcome], annotated: bool) -> str | None:
     wrong = [
         each for each in outcomes if _is_wrong_type(each) and (not annotated or each.error == "NotImplementedError")
     ]
-    return f"given text, it {wrong[0]}" if 2 * len(wrong) > len(outcomes) else None
+    if 2 * len(wrong) > len(outcomes):
+        return f"given text, it {wrong[0]}"
+    return f"given any text, it {outcomes[0]}" if _says_it_is_misused(outcomes) else None
+
+
+def _says_it_is_misused(outcomes: list[Outcome]) -> bool:
+    """One `raise` with one message whatever the text, as from an object that is not yet set up."""
+    is_deliberate = all(each.status == RAISED and each.reason == "" and not each.allow for each in outcomes)
+    return is_deliberate and len({(each.signature, each.value) for each in outcomes}) == 1
 
 
 def _is_wrong_type(outcome: Outcome) -> bool:
