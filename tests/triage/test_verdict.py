@@ -109,6 +109,13 @@ def test_the_oracle_runs_its_own_copy_of_a_shared_helper(project, monkeypatch, l
     assert project.inputs(run) == [b"a"]
 
 
+@pytest.mark.parametrize("oracle", ["fuzz/rich/ref.py", "refs/rich/ref.py", "refs/ref.py"])
+def test_a_folder_named_after_a_library_is_not_taken_for_it(project, oracle):
+    for file in ("fuzz/rich/target.py", "refs/rich/notes.py", oracle):
+        project.write(file, "from rich.markup import escape\ndef f(text: str): return escape(text)")
+    project.fuzz("fuzz/rich/target.py:f", f"--oracle={oracle}:f", runs=5, status=0)
+
+
 def test_our_comparison_does_not_count_toward_the_timeout(project):
     project.write("t.py", "class P:\n    def __init__(s, x): s.x = x\ndef many(s): return list(map(P, range(50_000)))")
     project.fuzz("t.py:many", "--oracle=t.py:many", "--timeout=200ms", runs=2, status=0)

@@ -94,7 +94,15 @@ def _is_elsewhere(entry: Path, first: list[Path], packages_only: bool = False) -
     place = _place_of(name, first) if name.isidentifier() else None
     if place is None or (packages_only and (not place.is_dir() or name in getattr(sys, "stdlib_module_names", ()))):
         return False
-    return place != entry.resolve()
+    return place != entry.resolve() and not _is_only_a_namesake(entry, place)
+
+
+def _is_only_a_namesake(folder: Path, package: Path) -> bool:
+    """A plain folder such as fuzz/yaml, which is no copy of the package since it has none of its modules."""
+    if not folder.is_dir() or (folder / "__init__.py").exists():
+        return False
+    is_regular = package.is_file() or (package / "__init__.py").exists()
+    return is_regular and {each.name for each in _modules(folder)}.isdisjoint(each.name for each in _modules(package))
 
 
 class _FirstFrom:
@@ -112,6 +120,10 @@ class _FirstFrom:
             places = list(spec.submodule_search_locations or ())
             if not any(any(Path(place).rglob("*.py")) for place in places):
                 return None  # a folder of data that happens to have the name
+            other = importlib.machinery.PathFinder.find_spec(name)
+            found = other and next(iter(other.submodule_search_locations or ()), other.origin)
+            if found and all(_is_only_a_namesake(Path(place), Path(found)) for place in places):
+                return None
             spec.submodule_search_locations = places  # or they would be worked out again from sys.path
         return spec
 
