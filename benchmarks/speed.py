@@ -81,7 +81,7 @@ def first_status_seconds(file: Path, command: list[str]) -> float:
     with (
         tempfile.TemporaryDirectory() as out,
         subprocess.Popen(
-            [*command, f"{file}:empty", "--time=0.1", f"--out={out}"], stdout=subprocess.DEVNULL, stderr=subprocess.PIPE
+            [*command, f"{file}:empty", "--time=0.7", f"--out={out}"], stdout=subprocess.DEVNULL, stderr=subprocess.PIPE
         ) as process,
     ):
         seconds = next(time.monotonic() - began for line in process.stderr if line.startswith(b"executions"))

@@ -70,15 +70,15 @@ def distance(first: Example, second: Example, passing: Set[int]) -> float:
         return 0.0
     ours, theirs = blamed(first, passing), blamed(second, passing)
     looks = 1 - SequenceMatcher(None, first.outline, second.outline, autojunk=False).ratio()
-    runs = _unlike(first.trace, second.trace)
+    runs = unlike(first.trace, second.trace)
     if first.symptom[2][0] != second.symptom[2][0]:
         return 1 + looks
     if ours != theirs:
-        return 0.5 + _unlike(ours, theirs) / 2 + looks / 2
+        return 0.5 + unlike(ours, theirs) / 2 + looks / 2
     return (first.symptom != second.symptom) * 0.4 + (looks / 4 if ours else looks + runs)
 
 
-def _unlike(first: frozenset[int], second: frozenset[int]) -> float:
+def unlike(first: frozenset[int], second: frozenset[int]) -> float:
     return len(first ^ second) / max(1, len(first | second))
 
 

@@ -1,7 +1,7 @@
 """Keep looking among the wrong results that share a known symptom, since a rarer bug may hide there."""
 
 import random
-from collections import Counter
+from collections import Counter, deque
 from dataclasses import replace
 from operator import methodcaller
 
@@ -9,7 +9,7 @@ from artfuzz.execution.host import Host
 from artfuzz.execution.worker import Worker
 from artfuzz.spaces.space import Space
 from artfuzz.triage.agenda import Job, ask
-from artfuzz.triage.causes import Example, shape_of
+from artfuzz.triage.causes import Example, shape_of, unlike
 from artfuzz.triage.experiments import Sighting, Symptom, shows
 from artfuzz.triage.reduction import Reduction
 from artfuzz.worker.protocol import Fork, Input, RunAll
@@ -27,6 +27,8 @@ class Examiner:
         self._rng = random.Random(seed)
         self._waiting: dict[Symptom, dict[str, Sighting]] = {}  # by shape
         self._tried: set[tuple[Symptom, str]] = set()
+        self._examined: dict[Symptom, deque[frozenset[int]]] = {}  # their traces
+        self._turns: Counter[Symptom] = Counter()
         self._effort: Counter[Symptom] = Counter()
 
     def __bool__(self) -> bool:
@@ -56,17 +58,24 @@ class Examiner:
         alike = [each for each in known if each.symptom == symptom]
         waiting = self._waiting[symptom]
         shapes = sorted(waiting, key=lambda shape: (any(each.fits_in(shape) for each in alike), len(shape)))
-        sightings = [waiting[shape] for shape in shapes[:_SCREENED]]
+        half = _SCREENED // 2  # the shortest are often all one bug in other words
+        shapes = shapes[:half] + self._rng.sample(shapes[half:], min(half, len(shapes[half:])))
+        sightings = [waiting[shape] for shape in shapes]
         report = yield from ask(self.worker, RunAll([each.value for each in sightings]))
         screened = [
             (sighting, Example(sighting.value, symptom, trace))
             for index, (sighting, trace) in enumerate(zip(sightings, report.answer or (), strict=False))
             if shows(report.failures.get(index), symptom)
         ]
+        # Those that differ from a known one only in their words would each cost a shrink, and teach nothing.
+        self._drop(symptom, [example.shape for _, example in screened if _is_known(example, alike)])
+        screened = [pair for pair in screened if not _is_known(pair[1], alike)]
         if not screened:
-            self._drop(symptom, shapes[:_SCREENED])
+            self._drop(symptom, shapes)
             return None
-        sighting, example = min(screened, key=lambda pair: any(each.may_explain(pair[1]) for each in alike))
+        sighting, example = min(screened, key=lambda pair: self._likeness(pair[1], alike))
+        self._examined.setdefault(symptom, deque(maxlen=_KEPT)).append(example.trace)
+        self._turns[symptom] += 1
         self._drop(symptom, [example.shape])
         self._effort[symptom] += 2 * any(each.may_explain(example) for each in alike)
         shrunk = yield from self._shrink(example, alike, usual_seconds)
@@ -74,6 +83,13 @@ class Examiner:
             self._effort[symptom] += 1
             return None
         return sighting, shrunk
+
+    def _likeness(self, example: Example, alike: list[Example]) -> tuple[bool, float]:
+        """Of the unexplained, take by turns the shortest and the one that runs least like those looked at."""
+        examined = self._examined.get(example.symptom, ())
+        traces = [*examined, *(each.trace for each in alike)] if self._turns[example.symptom] % 2 else []
+        nearest = min((unlike(example.trace, each) for each in traces), default=0.0)
+        return any(each.may_explain(example) for each in alike), -nearest
 
     def _shrink(self, example: Example, alike: list[Example], usual_seconds: float) -> Job[Example]:
         """Take the known causes out of it where it fails without them, and never let it slide into one."""
