@@ -8,7 +8,7 @@ import sys
 from collections import Counter
 from collections.abc import Sequence
 from functools import lru_cache
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from ..protocol import BOOT, Frame, Signature
 from .plain import clip, plain, show
@@ -19,6 +19,11 @@ STDLIB = os.path.dirname(os.__file__) + os.sep
 MAX_NAME = 200  # the target names its classes and functions, and may name them at any length
 _NOT_THE_TARGETS = (WORKER_FOLDER, "<frozen importlib")
 _RAISE = opcode.opmap["RAISE_VARARGS"]
+_MOST_REMEMBERED, _DEEPEST_REMEMBERED = 1024, 32
+
+if TYPE_CHECKING:
+    _Origin = tuple[str, Signature, list[Frame], str | None]  # an error's name, signature, frames and reason
+_rejections: dict[tuple[object, ...], _Origin] = {}
 
 
 class Outcome:
@@ -79,10 +84,36 @@ def of_error(error: BaseException, allowed: tuple[type, ...]) -> Outcome:
     while hasattr(error, "subgroup") and not isinstance(error, allowed):
         members = error.exceptions  # type: ignore[attr-defined]
         error = next((member for member in members if not isinstance(member, allowed)), members[0])
+    if isinstance(error, allowed):
+        name, signature, frames, reason = _origin_of_rejection(error, allowed)
+        return Outcome(REFUSED, _message(error), name, signature, frames, reason=reason)
+    name, signature, frames, reason = _origin(error)
+    return Outcome(RAISED, _message(error), name, signature, frames, allow=_name_to_allow(error, frames), reason=reason)
+
+
+def _origin(error: BaseException) -> _Origin:
     frames = frames_of(error)
-    status, allow = (REFUSED, "") if isinstance(error, allowed) else (RAISED, _name_to_allow(error, frames))
     reason = "" if frames and _is_from_raise(error) else None  # Python code has a line for each reason
-    return Outcome(status, _message(error), _name(error), _signature(error, frames), frames, allow=allow, reason=reason)
+    return _name(error), _signature(error, frames), frames, reason
+
+
+def _origin_of_rejection(error: BaseException, allowed: tuple[type, ...]) -> _Origin:
+    """A parser rejects most inputs, by few paths, and each look at a frame calls the guard's audit hook.
+
+    So a path is known by its lines and its last file. Each side has its own `allowed`, which tells two copies apart.
+    """
+    entry = error.__traceback__
+    if entry is None:
+        return _origin(error)
+    lines = [entry.tb_lineno]
+    while entry.tb_next:
+        entry = entry.tb_next
+        lines.append(entry.tb_lineno)
+    path = (id(allowed), type(error).__name__, entry.tb_frame.f_code.co_filename, entry.tb_lasti, *lines)
+    origin = _rejections.get(path) or _origin(error)
+    if len(lines) <= _DEEPEST_REMEMBERED and len(_rejections) < _MOST_REMEMBERED:
+        _rejections[path] = origin
+    return origin
 
 
 def _name(error: BaseException) -> str:
