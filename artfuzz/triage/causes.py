@@ -9,11 +9,12 @@ from functools import cached_property
 
 from artfuzz.triage.experiments import Symptom
 from artfuzz.worker.feedback.features import is_line
-from artfuzz.worker.protocol import Input
+from artfuzz.worker.protocol import Input, Signature
 
 TWIN_DISTANCE = 0.5  # examples closer than this are taken for one bug
 _RUNS = re.compile(r"([A-Za-z_]+)|([0-9]+)|([^\x00-\x7f])")
 _BLANKS = re.compile(r"\s")
+_CONTROLS = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\x7f]")
 
 
 def shape_of(value: Input, keeps_words: bool = True) -> str:
@@ -48,8 +49,8 @@ class Example:
 
     @cached_property
     def outline(self) -> str:
-        """The shape, with all words alike, and all blanks."""
-        return shape_of(_BLANKS.sub(" ", _as_text(self.value)), keeps_words=False)
+        """The shape, with all words alike, all control characters, and all blanks."""
+        return shape_of(_BLANKS.sub(" ", _CONTROLS.sub("\0", _as_text(self.value))), keeps_words=False)
 
     def fits_in(self, shape: str) -> bool:
         rest = iter(shape)
@@ -58,6 +59,11 @@ class Example:
     def may_explain(self, other: "Example") -> bool:
         """Whether the other holds all that this one needs, and so may fail for the same cause."""
         return self.fits_in(other.shape) and len(self.trace - other.trace) <= len(self.trace) // 20
+
+
+def is_rejection(signature: Signature) -> bool:
+    """Whether the two sides differ in that only one accepts the input."""
+    return signature[0].endswith(" rejects")
 
 
 def blamed(example: Example, passing: Set[int]) -> frozenset[int]:

@@ -9,7 +9,7 @@ from artfuzz.execution.host import Host
 from artfuzz.execution.worker import Worker
 from artfuzz.spaces.space import Space
 from artfuzz.triage.agenda import Job, ask
-from artfuzz.triage.causes import Example, shape_of, unlike
+from artfuzz.triage.causes import Example, is_rejection, shape_of, unlike
 from artfuzz.triage.experiments import Sighting, Symptom, shows
 from artfuzz.triage.reduction import Reduction
 from artfuzz.worker.protocol import Fork, Input, RunAll
@@ -18,6 +18,7 @@ _KEPT, _SCREENED = 200, 24  # failures of one symptom
 _SHRINK_SECONDS, _SHRINK_EXECUTIONS = 2.0, 3000
 _CAUSES_TO_SHED, _CUTTING_PASSES, _CUTTING_EXECUTIONS = 3, 3, 150
 _MAX_LENGTH = 400
+_REJECTION_COST = 4
 
 
 class Examiner:
@@ -53,7 +54,7 @@ class Examiner:
 
     def next_example(self, known: list[Example], usual_seconds: float) -> Job[tuple[Sighting, Example] | None]:
         """Shrink the failure that the known examples explain least. None if it comes to one of them."""
-        symptom = min((each for each in self._waiting if self._waiting[each]), key=self._effort.__getitem__)
+        symptom = min((each for each in self._waiting if self._waiting[each]), key=self._weighed_effort)
         self._effort[symptom] += 1
         alike = [each for each in known if each.symptom == symptom]
         waiting = self._waiting[symptom]
@@ -83,6 +84,10 @@ class Examiner:
             self._effort[symptom] += 1
             return None
         return sighting, shrunk
+
+    def _weighed_effort(self, symptom: Symptom) -> int:
+        """Rejections are already told apart by their line. Wrong values have no such mark, so more hides among them."""
+        return self._effort[symptom] * (_REJECTION_COST if is_rejection(symptom[2]) else 1)
 
     def _likeness(self, example: Example, alike: list[Example]) -> tuple[bool, float]:
         """Of the unexplained, take by turns the shortest and the one that runs least like those looked at."""

@@ -8,7 +8,7 @@ from artfuzz.findings.finding import LIMITS, WRONG_RESULTS, Finding, Place, Twin
 from artfuzz.findings.store import Store
 from artfuzz.formats.files import sha1
 from artfuzz.spaces.space import Space
-from artfuzz.triage.causes import TWIN_DISTANCE, Example, distance, suspect_lines
+from artfuzz.triage.causes import TWIN_DISTANCE, Example, distance, is_rejection, suspect_lines
 from artfuzz.triage.experiments import Sighting, Symptom, symptom_of
 from artfuzz.worker.protocol import as_bytes
 
@@ -167,4 +167,4 @@ class Catalogue:
 
 def _gravity(finding: Finding) -> float:
     """Two implementations often draw the line of validity in different places. A wrong value is worse."""
-    return 0.7 if finding.signature[0].endswith(" rejects") else 1.0
+    return 0.7 if is_rejection(finding.signature) else 1.0

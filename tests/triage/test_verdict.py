@@ -214,3 +214,18 @@ def test_replay_finishes_a_shrink_that_a_run_had_no_time_for(project):
     assert "not fully shrunk" in project.run("replay", "out", status=1).stdout
     project.run("replay", "out", "--shrink", status=1)
     assert (project.path / finding["input"]).read_text() == "x"
+
+
+def test_one_check_that_lets_every_control_character_through_is_one_finding(project):
+    project.write(
+        "t.py",
+        """
+        def lax(text: str):
+            return text.startswith("#")
+        def strict(text: str):
+            return text.startswith("#") and not any(each < " " and each not in "\\t\\n\\r" for each in text)
+        """,
+    )
+    seeds = project.seeds(*(f"#{chr(code)}" for code in (1, 5, 11, 16, 23)))
+    result = project.json("t.py:lax", "--oracle=t.py:strict", seeds, "--runs=3000", "--seed=1", status=1)
+    assert len(result["findings"]) == 1
