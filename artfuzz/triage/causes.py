@@ -48,9 +48,14 @@ class Example:
         return shape_of(self.value)
 
     @cached_property
-    def outline(self) -> str:
-        """The shape, with all words alike, all control characters, and all blanks."""
-        return shape_of(_BLANKS.sub(" ", _CONTROLS.sub("\0", _as_text(self.value))), keeps_words=False)
+    def outlines(self) -> tuple[str, ...]:
+        """The shape, with all words alike, all control characters, and all blanks.
+
+        A form feed and its kin are both, so there is one outline for each reading.
+        """
+        text = _as_text(self.value)
+        readings = _BLANKS.sub(" ", _CONTROLS.sub("\0", text)), _CONTROLS.sub("\0", _BLANKS.sub(" ", text))
+        return tuple(shape_of(reading, keeps_words=False) for reading in readings)
 
     def fits_in(self, shape: str) -> bool:
         rest = iter(shape)
@@ -75,7 +80,8 @@ def distance(first: Example, second: Example, passing: Set[int]) -> float:
     if first.value == second.value:
         return 0.0
     ours, theirs = blamed(first, passing), blamed(second, passing)
-    looks = 1 - SequenceMatcher(None, first.outline, second.outline, autojunk=False).ratio()
+    readings = set(zip(first.outlines, second.outlines, strict=True))
+    looks = 1 - max(SequenceMatcher(None, *pair, autojunk=False).ratio() for pair in readings)
     runs = unlike(first.trace, second.trace)
     if first.symptom[2][0] != second.symptom[2][0]:
         return 1 + looks

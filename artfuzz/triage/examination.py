@@ -3,7 +3,7 @@
 import random
 from collections import Counter, deque
 from dataclasses import replace
-from operator import methodcaller
+from operator import eq, methodcaller
 
 from artfuzz.execution.host import Host
 from artfuzz.execution.worker import Worker
@@ -136,4 +136,4 @@ def _reduced(example: Example, reduction: Reduction, executions: int) -> Job[Exa
 
 
 def _is_known(example: Example, alike: list[Example]) -> bool:
-    return any(each.outline == example.outline and each.trace == example.trace for each in alike)
+    return any(each.trace == example.trace and any(map(eq, each.outlines, example.outlines)) for each in alike)
