@@ -38,7 +38,7 @@ ROWS = [
     (100, False, 400, "entropy,shortest"),
     (100, False, 100, "similarity"),
     (1000, False, 400, "entropy,shortest"),
-    (1000, False, 30, "similarity"),
+    (1000, False, 20, "similarity"),
     (10_000, False, 200, "entropy,shortest"),
     (66_225, False, 8, "entropy,shortest"),
     (100, True, 60, "entropy"),
@@ -46,12 +46,17 @@ ROWS = [
 ]
 
 
+def most_tests(length: int, strategies: str) -> int:
+    """The cost of `similarity` is quadratic, so one unlucky trial would take hours."""
+    return 750 if strategies == "similarity" else 50 * length
+
+
 def compare(length: int, delayed: bool, repeat: int, strategies: str, jobs: int) -> dict[str, Any]:
     with tempfile.TemporaryDirectory() as out:
         return artfuzz_json(
             "compare", f"{FILE}:{'slow_' * delayed}mutant", f"--oracle={FILE}:is_palindrome",
             f"--generator={FILE}:letters_{length}", f"--strategies={strategies}", "--tokens=chars", "--first",
-            f"--runs={50 * length}", f"--repeat={repeat}", "--seed=1", f"--out={out}",
+            f"--runs={most_tests(length, strategies)}", f"--repeat={repeat}", "--seed=1", f"--out={out}",
             f"--jobs={8 * jobs if delayed else jobs}",  # a sleeping trial needs no core
         )["strategies"]  # fmt: skip
 
@@ -144,7 +149,8 @@ def main() -> None:
             f, t = summary["f_measure"], summary["t_measure"]["mean"]
             known = [f"{length:,}", "10 ms" * delayed, name, summary["repetitions"]]
             if f["censored"]:
-                missed = f"found in {f['found']}, within {50 * length:,}"
+                missed = f"found in {f['found']}, within {most_tests(length, strategies):,}"
+                missed += f"; at least {f['mean']:,.0f} ± {f['high'] - f['mean']:,.0f}" if f["found"] else ""
                 rows.append([*known, missed, PAPER_F[length].get(name, "–"), *["–"] * 4])
                 continue
             made = f["mean"] * (1 if name == "random" else 10) * generator_seconds(length)
@@ -164,8 +170,9 @@ def main() -> None:
         rows,
     )
     save("paper", records)
-    pin_to_one_core()
-    step_costs(options.plots)
+    if not options.only:
+        pin_to_one_core()
+        step_costs(options.plots)
 
 
 if __name__ == "__main__":
