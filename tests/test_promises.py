@@ -1,4 +1,4 @@
-"""What commit 99d578a offered keeps working, and what it wrote still opens. That commit itself is run, from git."""
+"""The two promises: what a release offered keeps working, and what it wrote still opens."""
 
 import compileall
 import json
@@ -7,15 +7,15 @@ import subprocess
 import sys
 
 import pytest
-from support import ROOT, Project
+from repositories import repository  # noqa: F401
+from support import ROOT
 
-import artfuzz
-from artfuzz.cli.flags import parse
+# ruff: noqa: F811
 
-RELEASE = "99d578a"
+RELEASES = ("99d578a", "4a754e9")
 CODE = """
 from __future__ import annotations
-import dataclasses, enum
+import dataclasses, datetime, decimal, enum, pathlib
 
 class Unit(enum.Enum):
     A = 1
@@ -29,6 +29,13 @@ def text(s: str): return s.replace("a", "") if len(s) < 9 else s
 def same(s: str): return s
 def data(b: bytes): assert b"\\xff" not in b
 def typed(box: Box, pairs: dict[str, tuple[int, bytes]]): assert not pairs
+def dated(day: datetime.date, prices: set[decimal.Decimal], file: pathlib.Path): assert not prices
+def blanks(s: str): return "".join(s.split())
+
+seen = []
+def remembers(s: str):
+    assert not ("," in s and seen)
+    if ";" in s and "," not in s: seen.append(s)
 
 class Stack:
     def __init__(self): self.items = []
@@ -47,83 +54,243 @@ RUNS = {
     "calls": ["t.py:Stack"],
     "pages": ["t.py:Home"],
 }
+# What 4a754e9 was the first to store, each with a field of its finding that must be filled.
+LATER_RUNS = {
+    "twins": ["t.py:blanks", "--oracle=t.py:same"],
+    "steps": ["t.py:text", "--inverse=t.py:same"],
+    "earlier": ["t.py:remembers"],
+    "traceback": ["t.py:dated"],
+}
 
 
-@pytest.fixture(scope="module")
-def released(tmp_path_factory):
-    folder = tmp_path_factory.mktemp("released")
-    archive = subprocess.run(["git", "archive", RELEASE, "artfuzz"], cwd=ROOT, capture_output=True)
-    if archive.returncode:
-        pytest.skip(f"needs commit {RELEASE} in git's history")
-    subprocess.run(["tar", "x"], input=archive.stdout, cwd=folder, check=True)
-    compileall.compile_dir(folder, quiet=1)
+class Release:
+    """A release is run from git's history, so that nothing here has to remember what it did."""
 
-    def run(project, *words, code="from artfuzz.cli.main import main; sys.exit(main())"):
-        start = f"import sys; sys.path.insert(0, {str(folder)!r}); {code}"
-        return project.shell(sys.executable, "-c", start, *words).stdout
+    def __init__(self, commit, folder):
+        self.commit = commit
+        self.folder = folder
 
-    return run
+    def python(self, project, code, *words):
+        start = f"import sys; sys.path.insert(0, {str(self.folder)!r})\n"
+        return project.shell(sys.executable, "-c", start + code, *words)
+
+    def run(self, project, *words):
+        """The exit status of a command, and its JSON document."""
+        done = self.python(project, "from artfuzz.cli.main import main; sys.exit(main())", *words, "--json")
+        assert done.stdout, done.stderr
+        return done.returncode, json.loads(done.stdout)
+
+    def json(self, project, *words):
+        return self.run(project, *words)[1]
 
 
-def paths_in(value, path=""):
+@pytest.fixture(scope="session")
+def unpacked(tmp_path_factory):
+    releases = {}
+
+    def unpack(commit):
+        if commit not in releases:
+            archive = subprocess.run(["git", "archive", commit, "artfuzz"], cwd=ROOT, capture_output=True)
+            if archive.returncode:
+                pytest.skip(f"needs commit {commit} in git's history")
+            folder = tmp_path_factory.mktemp(commit)
+            subprocess.run(["tar", "x"], input=archive.stdout, cwd=folder, check=True)
+            compileall.compile_dir(folder, quiet=1)
+            releases[commit] = Release(commit, folder)
+        return releases[commit]
+
+    return unpack
+
+
+@pytest.fixture(params=RELEASES)
+def release(request, unpacked):
+    return unpacked(request.param)
+
+
+@pytest.fixture
+def second_release(unpacked):
+    """The first to have `diff`, `scan`, `ignore`, properties, twins and earlier inputs."""
+    return unpacked("4a754e9")
+
+
+def fields_in(value, path=""):
+    """Every field of a JSON document, as a path such as .findings.id."""
     if isinstance(value, dict):
-        return {path}.union(*(paths_in(item, f"{path}.{key}") for key, item in value.items()))
-    return {path}.union(*(paths_in(item, path) for item in value)) if isinstance(value, list) else {path}
+        return {path}.union(*(fields_in(item, f"{path}.{key}") for key, item in value.items()))
+    if isinstance(value, list):
+        return {path}.union(*(fields_in(item, path) for item in value))
+    return {path}
+
+
+def ids_in(findings):
+    return sorted(finding["id"] for finding in findings)
+
+
+# What a release wrote still opens.
 
 
 @pytest.mark.parametrize("kind", RUNS)
-def test_a_released_run_opens_replays_and_resumes(project, released, kind):
+def test_a_released_run_opens_replays_and_resumes(project, release, kind):
     project.write("t.py", CODE)
     words = [*RUNS[kind], "--runs=60" if kind == "pages" else "--runs=400", "--out=out"]
-    old = json.loads(released(project, *words, "--seed=1", "--json"))
+    old = release.json(project, *words, "--seed=1")
     inputs, corpus = project.inputs(old), set(project.path.glob("out/corpus/*"))
-    ids = sorted(finding["id"] for finding in old["findings"])
+    ids = ids_in(old["findings"])
     assert ids and old["input"] == kind
     project.run("report", "out", status=0)
-    assert sorted(finding["id"] for finding in project.json("replay", "out", status=1)["findings"]) == ids
+    assert ids_in(project.json("replay", "out", status=1)["findings"]) == ids
     new = project.json(*words, "--seed=2", status=1)
-    assert paths_in(old) <= paths_in(new) and not new["fixed"]
-    assert sorted(finding["id"] for finding in new["findings"]) == ids
+    assert fields_in(old) <= fields_in(new) and not new["fixed"]
+    assert ids_in(new["findings"]) == ids
     assert project.inputs(old) == inputs and corpus <= set(project.path.glob("out/corpus/*"))
 
 
-def test_a_released_comparison_and_mutant_table_resume(project, released):
+@pytest.mark.parametrize("field", LATER_RUNS)
+def test_a_released_finding_opens_whole(project, second_release, field):
+    project.write("t.py", CODE)
+    old = second_release.json(project, *LATER_RUNS[field], "--runs=300", "--seed=1", "--out=out")
+    finding = next(each for each in old["findings"] if each[field])
+    folder = f"out/findings/{finding['id']}"
+    (replayed,) = project.json("replay", folder, status=1)["findings"]
+    assert finding.items() <= replayed.items()
+    project.run("export", folder, "--out=test_it.py", status=0)
+    assert "AssertionError" in project.shell(sys.executable, "test_it.py").stderr
+
+
+def test_a_released_ignore_file_still_ignores(project, second_release):
+    project.write("t.py", CODE)
+    for name, words in {"exception": RUNS["bytes"], "history": LATER_RUNS["earlier"], "result": RUNS["str"]}.items():
+        words = [*words, "--runs=150", "--seed=1", "--first"]
+        (finding,) = second_release.json(project, *words, f"--out=old-{name}")["findings"]
+        second_release.json(project, "ignore", f"old-{name}/findings/{finding['id']}", f"--reason={name}")
+        # In another folder, so that only the ignore file can know of it.
+        new = project.json(*words, f"--out=new-{name}")
+        assert [(each["shown"], each["ignored_because"]) for each in new["ignored"]] == [(finding["shown"], name)]
+
+
+def test_a_released_comparison_and_mutant_table_resume(project, release):
     project.write("t.py", CODE)
     words = ["compare", *RUNS["str"], "--strategies=rarity,random", "--repeat=2", "--runs=100", "--out=trials"]
-    old = json.loads(released(project, *words, "--json"))
+    old = release.json(project, *words)
     project.run("report", "trials", status=0)
     done = project.run(*words, "--json")
     assert "4 of the trials are from an earlier start" in done.stderr
-    assert paths_in(old) <= paths_in(json.loads(done.stdout))
+    assert fields_in(old) <= fields_in(json.loads(done.stdout))
 
     project.write("m.py", "def sign(n: int):\n    return 0 if n == 0 else 1 if n > 0 else -1\n")
     words = ["mutants", "m.py:sign", "--runs=100", "--seed=1", "--out=table"]
-    old = json.loads(released(project, *words, "--json"))
+    old = release.json(project, *words)
     kills = sorted(project.path.glob("table/kills/*"))
     project.run("report", "table", status=0)
     project.run("replay", kills[0], status=1)
     done = project.run(*words, "--json")
     assert f"Resuming with {len(kills)} mutants already killed" in done.stderr
-    assert paths_in(old) <= paths_in(json.loads(done.stdout))
+    assert fields_in(old) <= fields_in(json.loads(done.stdout))
 
 
-def test_every_released_flag_name_and_choice_is_still_offered(tmp_path, released):
-    from artfuzz.selection.choices import STRATEGIES, TOKENS
-    from artfuzz.settings.settings import FEATURES
+def test_a_released_diff_and_scan_replay_and_keep_their_fields(repository, second_release):
+    repository.write("pk/__init__.py", "def parse(text: str):\n    return text\n")
+    repository.commit()
+    repository.edit("pk/__init__.py", "return text", "return text[0]")
+    for command in (["diff"], ["scan", "pk"]):
+        words = [*command, "--first", "--time=30", "--seed=1"]
+        status, old = second_release.run(repository, *words, f"--out=out/{command[0]}")
+        replayed = repository.json("replay", f"out/{command[0]}", status=1)
+        assert set(ids_in(old["findings"])) <= set(ids_in(replayed["findings"]))
+        new = repository.json(*words, f"--out=out/new-{command[0]}", status=status)
+        assert status == 1 and fields_in(old) <= fields_in(new)
 
-    code = """
-import artfuzz, dataclasses, json
-from artfuzz.cli import options as flags
-from artfuzz.campaign.settings import FEATURES
-helps = {name: flags._parser(name, name, "").format_help() for name in flags.COMMANDS}
-members = {name: [each for each in [*dir(value), *getattr(value, "__dataclass_fields__", ())] if each[0] != "_"]
-           for name in artfuzz.__all__ for value in [getattr(artfuzz, name)]}
-print(json.dumps([helps, members, [*flags.STRATEGIES, *flags.TOKENS, *FEATURES]]))"""
-    helps, members, choices = json.loads(released(Project(tmp_path), code=code))
-    for command, text in helps.items():
-        flags = {flag.replace("-", "_") for flag in re.findall(r"^  --([\w-]+)", text, re.MULTILINE)}
-        assert flags and flags <= parse([command, "x"])[1].keys()
-    for name, attributes in members.items():
-        value = getattr(artfuzz, name)
-        assert name in artfuzz.__all__ and set(attributes) <= {*dir(value), *getattr(value, "__dataclass_fields__", ())}
-    assert set(choices) <= {*STRATEGIES, *TOKENS, *FEATURES}
+
+# What a release offered keeps working.
+
+
+def test_the_other_commands_keep_their_status_and_fields(project, second_release):
+    project.write("t.py", CODE)
+    project.seeds("a", "bc")
+    (finding,) = second_release.json(project, *RUNS["bytes"], "--first", "--seed=1", "--out=out")["findings"]
+    commands = [
+        "replay out",
+        "report out --out={}.html",
+        "export out --out={}.py",
+        "select seeds --out={}-selected",
+        "seed --count=3 --out={}-corpus --zip={}.zip",
+        f"ignore out/findings/{finding['id']} --reason=known",
+        "t.py:data --runs=20 --out=out",  # which has an ignored finding
+    ]
+    for command in commands:
+        status, old = second_release.run(project, *command.replace("{}", "old").split())
+        new = project.json(*command.replace("{}", "new").split(), status=status)
+        assert fields_in(old) <= fields_in(new), command
+
+
+# Run by a release and by today's code. It prints everything that a program could have been written against.
+INTERFACE = """
+import contextlib, dataclasses, inspect, io, json, re
+import artfuzz
+from artfuzz.cli.main import main
+
+def said(*words):
+    sys.argv = ["artfuzz", *words]
+    text = io.TextIOWrapper(io.BytesIO())
+    with contextlib.redirect_stdout(text), contextlib.suppress(SystemExit):
+        main()
+    text.seek(0)
+    return text.read()
+
+offered = set()
+for command in re.findall(r"^  (\\w+) +\\w", said("--help").partition("commands:")[2].split("\\n\\n")[0], re.MULTILINE):
+    for flag, value in re.findall(r"^  (--[\\w-]+)( \\S)?", said(command, "--help"), re.MULTILINE):
+        offered.add(f"artfuzz {command} {flag} {'VALUE' if value else ''}")
+
+for name in artfuzz.__all__:
+    value = getattr(artfuzz, name)
+    members = [*dir(value), *getattr(value, "__dataclass_fields__", ())]
+    offered |= {f"{name}.{member}" for member in members if member[0] != "_"}
+    if name != "UsageError":
+        for at, parameter in enumerate(inspect.signature(value).parameters.values()):
+            place = at if parameter.kind is parameter.POSITIONAL_OR_KEYWORD else parameter.kind.name
+            is_required = parameter.default is parameter.empty
+            offered.add(f"{name}({parameter.name}) at {place}" if is_required else f"{name}({parameter.name}=)")
+
+for option in ("strategy", "tokens", "without", "input"):
+    try:
+        artfuzz.fuzz("t.py:f", **{option: "?"})
+    except artfuzz.UsageError as error:
+        offered |= {f"{option} {choice}" for choice in str(error).partition("choose from ")[2][:-1].split(", ")}
+print(json.dumps(sorted(offered)))
+"""
+
+
+def test_every_released_command_flag_name_and_choice_is_still_offered(project, release):
+    old = set(json.loads(release.python(project, INTERFACE).stdout))
+    new = set(json.loads(project.shell(sys.executable, "-c", f"import sys\n{INTERFACE}").stdout))
+    assert {"artfuzz seed --count VALUE", "artfuzz run --first ", "Selector(q=)", "strategy gini"} <= old
+    assert old <= new
+
+
+# It reads a result in the ways that its plain strings, tuples and dicts allow.
+PROGRAM = """
+import json, pickle
+import artfuzz
+
+result = artfuzz.fuzz("t.py:data", input="bytes", first=True, seed=1, runs=400, out=sys.argv[1])
+(finding,) = pickle.loads(pickle.dumps(result)).findings
+family, detail = finding.signature
+file, line, function = finding.failure["frames"][-1]
+print(finding.id, finding.kind, f"{finding.kind:>12}", repr(finding.kind), finding.kind == "exception", finding.value)
+print(family, finding.signature == (family, detail), line, function, finding.input.name, finding.title)
+print(result.input, repr(result.input), result.strategy, type(result.executions), result.graph)
+print(finding.failure["side"], finding.failure.get("steps"), json.loads(json.dumps(finding.failure))["target"])
+print(sorted(finding.failure), type(result.to_dict()["input"]), type(finding.to_dict()["kind"]))
+print(result.timeline[-1]["executions"] > 0, result.tested["varied"], json.dumps(result.tested["unreached"]))
+print(artfuzz.Finding.from_dict(finding.to_dict(), finding.value, finding.original_value, None).title)
+print(artfuzz.Selector("entropy", q=2).scores(["abc", "aaa"]))
+"""
+
+
+def test_a_program_that_uses_the_api_prints_what_it_did(project, second_release):
+    project.write("t.py", CODE)
+    old = second_release.python(project, PROGRAM, "old")
+    new = project.shell(sys.executable, "-c", f"import sys\n{PROGRAM}", "new")
+    assert re.match(r"exception-\w{8} exception", old.stdout), old.stderr
+    assert new.stdout == old.stdout, new.stderr
