@@ -5,11 +5,11 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from artfuzz.api import fuzz
-    from artfuzz.campaign.result import Result
+    from artfuzz.engine.result import Result
     from artfuzz.errors import UsageError
-    from artfuzz.findings.finding import Finding
-    from artfuzz.seeding.atheris_mutator import custom_mutator
-    from artfuzz.selection.selector import Selector
+    from artfuzz.jobs.seed.atheris_mutator import custom_mutator
+    from artfuzz.qgrams.selector import Selector
+    from artfuzz.triage.findings.finding import Finding
 
 __version__ = "0.1.0"
 __all__ = ["Finding", "Result", "Selector", "UsageError", "custom_mutator", "fuzz"]
@@ -17,11 +17,11 @@ __all__ = ["Finding", "Result", "Selector", "UsageError", "custom_mutator", "fuz
 # Loaded on first use: pytest imports this package in every project that has it installed.
 _HOMES = {
     "fuzz": "api",
-    "Result": "campaign.result",
-    "Finding": "findings.finding",
-    "Selector": "selection.selector",
+    "Result": "engine.result",
+    "Finding": "triage.findings.finding",
+    "Selector": "qgrams.selector",
     "UsageError": "errors",
-    "custom_mutator": "seeding.atheris_mutator",
+    "custom_mutator": "jobs.seed.atheris_mutator",
 }
 
 

@@ -5,13 +5,13 @@ import re
 from dataclasses import fields
 from typing import Any
 
-from artfuzz.campaign.result import Result
-from artfuzz.campaign.run import Run
-from artfuzz.cluster.shards import driver_for
+from artfuzz.engine.result import Result
+from artfuzz.engine.run import Run
+from artfuzz.engine.settings.from_tests import with_tests
+from artfuzz.engine.settings.settings import Settings, make_settings
 from artfuzz.errors import UsageError
+from artfuzz.jobs.cluster.shards import driver_for
 from artfuzz.report.junit import with_junit
-from artfuzz.settings.from_tests import with_tests
-from artfuzz.settings.settings import Settings, make_settings
 from artfuzz.worker.protocol import Code
 
 _OPTIONS = {each.name for each in fields(Settings)}

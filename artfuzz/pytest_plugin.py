@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any
 import pytest
 
 if TYPE_CHECKING:
-    from artfuzz.campaign.result import Result
+    from artfuzz.engine.result import Result
 
 QUICK_RUNS = 500
 
@@ -32,11 +32,11 @@ def fuzz(request: pytest.FixtureRequest) -> Callable[..., "Result"]:
     def run(target: Any, oracle: Any = None, **options: Any) -> "Result":
         __tracebackhide__ = True
         from artfuzz.api import in_python_terms
-        from artfuzz.campaign.run import Run
+        from artfuzz.engine.run import Run
+        from artfuzz.engine.settings.pyproject import configured
         from artfuzz.errors import UsageError
         from artfuzz.report.junit import with_junit
         from artfuzz.report.lines import counted, finding_lines, plain_text, printable
-        from artfuzz.settings.pyproject import configured
 
         seconds, root = request.config.getoption("artfuzz_time"), request.config.rootpath
         # A folder for each call, so that xdist's workers never share one.

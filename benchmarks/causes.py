@@ -24,10 +24,10 @@ from harness import on_own_cores, save, table
 from realbugs import judge_for
 
 import artfuzz
-from artfuzz.campaign.events import Executed
-from artfuzz.campaign.run import Run
-from artfuzz.mutants.catalogue import Catalogue, Mutant
-from artfuzz.settings.settings import make_settings
+from artfuzz.engine.events import Executed
+from artfuzz.engine.run import Run
+from artfuzz.engine.settings.settings import make_settings
+from artfuzz.jobs.mutants.making.catalogue import Catalogue, Mutant
 from artfuzz.worker.protocol import FAILED, as_bytes
 
 PARSER = Path(tomllib.__file__).with_name("_parser.py")

@@ -13,11 +13,11 @@ from dataclasses import replace
 from harness import pin_to_one_core, save, table
 
 import artfuzz
-from artfuzz.campaign.events import Executed
-from artfuzz.campaign.loop import Campaign, open_host
+from artfuzz.engine.campaign import Campaign, open_host
+from artfuzz.engine.events import Executed
+from artfuzz.engine.settings.settings import Settings, make_settings
 from artfuzz.execution.host import Host
 from artfuzz.execution.worker import Worker
-from artfuzz.settings.settings import Settings, make_settings
 from artfuzz.worker.protocol import FAILED, Input, RunBatch
 
 PARSERS = {

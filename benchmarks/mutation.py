@@ -18,7 +18,7 @@ from pathlib import Path
 
 from harness import ROOT, artfuzz_json, pin_to_one_core, save, table
 
-from artfuzz.report.plots import curves
+from artfuzz.report.html.plots import curves
 
 # The target, its file or package, and its seeds. All three reject bad input with ValueError or a subclass.
 SUBJECTS = {

@@ -17,11 +17,11 @@ from typing import Any
 
 from harness import ROOT, artfuzz_json, pin_to_one_core, save, table
 
-from artfuzz.report.page import found_series
-from artfuzz.report.plots import curves
-from artfuzz.selection.distance import Distance
-from artfuzz.selection.entropy import Entropy
-from artfuzz.tokens.text_tokens import chars
+from artfuzz.qgrams.strategies.distance import Distance
+from artfuzz.qgrams.strategies.entropy import Entropy
+from artfuzz.qgrams.tokens import chars
+from artfuzz.report.html.page import found_series
+from artfuzz.report.html.plots import curves
 
 sys.path.insert(0, str(ROOT / "targets"))
 from palindrome import letters

@@ -15,7 +15,7 @@ from pathlib import Path
 
 from cases import CASES, describe, site
 
-from artfuzz.revisions.releases import install
+from artfuzz.execution.revisions.releases import install
 
 _LINK = r'{\field{ \*\fldinst{HYPERLINK "http://a.org"}}{\fldrslt{ text}}}'
 # Name, old and new release, the function that CrossHair is given, and a witness if behaviour differs.

@@ -20,9 +20,9 @@ from typing import Any
 import psutil
 from harness import ARTFUZZ, RELEASE, artfuzz_at, artfuzz_json, pin_to_one_core, save, table
 
-from artfuzz.campaign.events import Executed
-from artfuzz.campaign.loop import Campaign, open_host
-from artfuzz.settings.settings import make_settings
+from artfuzz.engine.campaign import Campaign, open_host
+from artfuzz.engine.events import Executed
+from artfuzz.engine.settings.settings import make_settings
 
 SECONDS = 4
 TARGETS = """

@@ -20,8 +20,8 @@ ENVIRONMENT["PATH"] = f"{BIN}{os.pathsep}{ENVIRONMENT['PATH']}"
 
 # Importing takes longer than most of the tests' runs, so their processes are forked from one that has done it.
 _FORKS = multiprocessing.get_context("forkserver")
-_COMMANDS = ("main", "run_command", "replay_command", "mutants_command", "compare_command", "report_command")
-_FORKS.set_forkserver_preload(["support", "scipy.stats", *(f"artfuzz.cli.{name}" for name in _COMMANDS)])
+_COMMANDS = [f"artfuzz.cli.commands.{name}" for name in ("run", "replay", "mutants", "compare", "report")]
+_FORKS.set_forkserver_preload(["support", "scipy.stats", "artfuzz.cli.main", *_COMMANDS])
 
 
 def _be_the_command(words, cwd, environment, folder):

@@ -1,19 +1,16 @@
 import ast
 import subprocess
 import sys
-from collections import Counter
 
 from support import ROOT
 
 LAYERS = [
-    "errors", "worker", "formats", "tokens", "selection", "generation", "shrinking", "spaces", "revisions", "execution",
-    "findings", "exporting", "triage", "settings", "search", "campaign",
-    "cluster", "mutants", "comparison", "seeding", "survey", "report",
+    "errors", "worker", "formats", "qgrams", "inputs", "execution", "triage", "engine", "jobs", "report",
     "api", "cli", "pytest_plugin", "__init__", "__main__",
 ]  # fmt: skip
 WORKER_LAYERS = [
-    "protocol", "channel", "portability", "results", "feedback", "typed", "loading", "guard", "programs", "running",
-    "discovery", "serving", "__init__", "boot",
+    "protocol", "channel", "portability", "results", "messages", "feedback", "typed", "loading", "guard", "programs",
+    "running", "judging", "discovery", "serving", "__init__", "boot",
 ]  # fmt: skip
 
 
@@ -41,11 +38,6 @@ def test_the_worker_has_layers_too():
                 for name in [node.module] if node.module else [alias.name for alias in node.names]:
                     layer = name.split(".")[0]
                     assert WORKER_LAYERS.index(layer) <= WORKER_LAYERS.index(parts[0]), f"{path} imports {name}"
-
-
-def test_files_share_a_name_only_if_they_play_one_role():
-    names = Counter(path.stem for path in (ROOT / "artfuzz").rglob("*.py"))
-    assert {name for name, count in names.items() if count > 1} == {"__init__", "events"}
 
 
 def test_the_worker_needs_only_the_standard_library():

@@ -7,7 +7,7 @@ from typing import Any, NoReturn
 
 from artfuzz import __version__
 from artfuzz.errors import UsageError
-from artfuzz.selection.choices import STRATEGIES, TOKENS
+from artfuzz.qgrams.choices import STRATEGIES, TOKENS
 
 COMMANDS = {
     "run": "fuzz a function, class or program (the default command)",

@@ -87,7 +87,7 @@ def _execute(words: list[str], interrupts: _Interrupts) -> int:
     from artfuzz.formats.files import as_json
     from artfuzz.report.screen import Screen
 
-    execute = import_module(f"artfuzz.cli.{command}_command").execute
+    execute = import_module(f"artfuzz.cli.commands.{command}").execute
     gc.freeze()
     gc.enable()
     wants_json = bool(options.pop("json"))

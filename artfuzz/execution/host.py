@@ -16,9 +16,9 @@ from pathlib import Path
 from typing import IO, Any, Self, TypeVar
 
 from artfuzz.errors import UsageError
-from artfuzz.execution.permits import Permits
+from artfuzz.execution.guard.permits import Permits
 from artfuzz.execution.processes import ProcessTree, end_strays
-from artfuzz.revisions.against import with_earlier_copy
+from artfuzz.execution.revisions.against import with_earlier_copy
 from artfuzz.worker.channel import Channel
 from artfuzz.worker.protocol import (
     BOOT,

@@ -11,8 +11,8 @@ from dataclasses import dataclass, field, replace
 from typing import Any, Self
 
 from artfuzz.errors import UsageError
+from artfuzz.execution.guard.permits import undo
 from artfuzz.execution.host import LOAD_SECONDS, Host, scratch_file
-from artfuzz.execution.permits import undo
 from artfuzz.execution.processes import ProcessTree, Usage
 from artfuzz.execution.stacks import death_failure, stall_failure
 from artfuzz.execution.watchdog import Limits, Watchdog

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-from artfuzz.comparison.verdict import span
+from artfuzz.jobs.compare.verdict import span
 from artfuzz.report.lines import Line, command
 from artfuzz.report.mutants import diff_lines
 

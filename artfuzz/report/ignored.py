@@ -1,7 +1,7 @@
 """The findings that a project lives with, as styled lines."""
 
-from artfuzz.findings.finding import Finding
 from artfuzz.report.lines import Line
+from artfuzz.triage.findings.finding import Finding
 from artfuzz.worker.results.plain import clip
 
 

@@ -4,10 +4,10 @@ from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import NamedTuple
 
-from artfuzz.campaign.result import Result
-from artfuzz.findings.finding import Finding
+from artfuzz.engine.result import Result
 from artfuzz.formats.files import write_whole
 from artfuzz.report.lines import finding_lines, plain_text, printable
+from artfuzz.triage.findings.finding import Finding
 
 
 class Case(NamedTuple):

@@ -10,7 +10,7 @@ import sys
 from collections.abc import Iterable
 from pathlib import Path
 
-from artfuzz.findings.finding import Finding, Place
+from artfuzz.triage.findings.finding import Finding, Place
 from artfuzz.worker.results.plain import clip
 
 Line = list[tuple[str, str]]  # pieces of text, each with a style: "", title, good, dim, value, mark or warning

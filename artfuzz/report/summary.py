@@ -4,9 +4,9 @@ import shlex
 from collections.abc import Collection, Sequence
 from typing import Any
 
-from artfuzz.campaign.result import Result
-from artfuzz.findings.finding import Finding
+from artfuzz.engine.result import Result
 from artfuzz.report.lines import Line, caveat_of, counted, finding_lines, per_second
+from artfuzz.triage.findings.finding import Finding
 from artfuzz.worker.results.plain import clip
 
 IN_FULL, _REJECTIONS_IN_FULL, _REJECTIONS_LISTED = 10, 3, 5

@@ -2,14 +2,14 @@
 
 from collections.abc import Iterator
 
+from artfuzz.jobs.diff.plan import DiffPlan
+from artfuzz.jobs.scan.plan import ScanPlan
+from artfuzz.jobs.survey.merging import Reached
+from artfuzz.jobs.survey.survey import Survey
+from artfuzz.jobs.survey.targets import Target
 from artfuzz.report.ignored import ignored_line
 from artfuzz.report.junit import Case, finding_case
 from artfuzz.report.lines import Line, command, counted, finding_lines
-from artfuzz.survey.diff import DiffPlan
-from artfuzz.survey.merging import Reached
-from artfuzz.survey.scan import ScanPlan
-from artfuzz.survey.survey import Survey
-from artfuzz.survey.targets import Target
 from artfuzz.worker.loading.earlier import label_of
 from artfuzz.worker.results.plain import clip
 

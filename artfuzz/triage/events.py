@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from artfuzz.findings.finding import Finding
+from artfuzz.triage.findings.finding import Finding
 
 
 @dataclass(frozen=True)

@@ -6,8 +6,8 @@ from dataclasses import dataclass, field
 from artfuzz.execution.host import Host
 from artfuzz.execution.stacks import stall_family
 from artfuzz.execution.worker import Report, Worker
-from artfuzz.findings.finding import LIMITS
 from artfuzz.triage.agenda import Job, ask
+from artfuzz.triage.findings.finding import LIMITS
 from artfuzz.worker.channel import MAX_BATCH
 from artfuzz.worker.protocol import Failure, FailureKind, Fork, Input, RunAll, SideName, Signature, Watch
 

@@ -10,12 +10,12 @@ from typing import NamedTuple
 
 from artfuzz.errors import UsageError
 from artfuzz.execution.host import Host, python_path
-from artfuzz.findings.finding import Finding
-from artfuzz.findings.store import Store, finding_folders, locked, read_finding
-from artfuzz.spaces.kinds import space_for
-from artfuzz.spaces.space import Space
+from artfuzz.inputs.kinds import space_for
+from artfuzz.inputs.space import Space
 from artfuzz.triage.agenda import complete
-from artfuzz.triage.refining import refine
+from artfuzz.triage.findings.finding import Finding
+from artfuzz.triage.findings.store import Store, finding_folders, locked, read_finding
+from artfuzz.triage.shrinking.refining import refine
 from artfuzz.triage.stored import load_inputs
 from artfuzz.worker.loading.specs import is_program
 from artfuzz.worker.protocol import CODE_FIELDS, Recipe

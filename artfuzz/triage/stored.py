@@ -9,13 +9,13 @@ from pathlib import Path
 from artfuzz.errors import Stopped, UsageError
 from artfuzz.execution.host import Host
 from artfuzz.execution.worker import stopped_by_guard
-from artfuzz.findings.finding import Finding
-from artfuzz.findings.store import Store, finding_folders, read_finding, spec_of
 from artfuzz.formats.files import read_bytes, sha1
-from artfuzz.spaces.space import Space
+from artfuzz.inputs.space import Space
 from artfuzz.triage.agenda import complete
 from artfuzz.triage.events import Found, Notice
 from artfuzz.triage.experiments import failure_alone, shows, symptom_of
+from artfuzz.triage.findings.finding import Finding
+from artfuzz.triage.findings.store import Store, finding_folders, read_finding, spec_of
 from artfuzz.triage.triage import Triage
 from artfuzz.worker.protocol import CODE_FIELDS, Failure, Input, Recipe, as_bytes
 

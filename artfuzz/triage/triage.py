@@ -9,16 +9,16 @@ from functools import partial
 from artfuzz.execution.host import Host
 from artfuzz.execution.watchdog import Limits
 from artfuzz.execution.worker import Report, Worker
-from artfuzz.findings.finding import LIMITS, WRONG_RESULTS, Finding
 from artfuzz.triage.agenda import CONFIRM, EXAMINE, SHRINK, STALL, Agenda, Job
-from artfuzz.triage.confirming import Confirmer
+from artfuzz.triage.confirming.confirmer import Confirmer
+from artfuzz.triage.confirming.hangs import Hangs
+from artfuzz.triage.confirming.history import History
 from artfuzz.triage.events import Found, Notice
-from artfuzz.triage.examination import Examiner
 from artfuzz.triage.experiments import Sighting, failure_alone, shows, symptom_of
-from artfuzz.triage.grouping import Catalogue
-from artfuzz.triage.hangs import Hangs
-from artfuzz.triage.history import History
-from artfuzz.triage.refining import refine
+from artfuzz.triage.findings.finding import LIMITS, WRONG_RESULTS, Finding
+from artfuzz.triage.grouping.catalogue import Catalogue
+from artfuzz.triage.grouping.examination import Examiner
+from artfuzz.triage.shrinking.refining import refine
 from artfuzz.worker.protocol import Failure, Input
 
 EXAMINING_SHARE = 0.35  # of the time; under --runs, of the executions

@@ -6,7 +6,7 @@ import os
 import signal
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from typing import Any, Callable, Literal, NamedTuple, TypedDict, Union  # noqa: UP035
+from typing import Any, Callable, Literal, NamedTuple, TypedDict, Union
 
 Input = Union[str, bytes]  # arguments and call sequences travel as JSON text
 Code = Union[str, Callable[..., Any]]  # a spec, or a callable that a forked host inherits

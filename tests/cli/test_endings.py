@@ -26,9 +26,9 @@ sys.exit(main())
     ("module", "number", "how"),
     [
         ("argparse", signal.SIGINT, "directly"),
-        ("artfuzz.campaign.loop", signal.SIGTERM, "directly"),
-        ("artfuzz.spaces.json_spaces", signal.SIGTERM, "directly"),
-        ("artfuzz.spaces.json_spaces", signal.SIGINT, "finalizer"),
+        ("artfuzz.engine.campaign", signal.SIGTERM, "directly"),
+        ("artfuzz.inputs.typed.space", signal.SIGTERM, "directly"),
+        ("artfuzz.inputs.typed.space", signal.SIGINT, "finalizer"),
     ],
 )
 def test_a_signal_during_start_up(project, module, number, how):

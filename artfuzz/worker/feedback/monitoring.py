@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import sys
 from types import CodeType, FunctionType
-from typing import Any, Callable  # noqa: UP035
+from typing import Any, Callable
 
 from .features import ENTRY, LINE
 

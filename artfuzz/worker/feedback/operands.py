@@ -12,7 +12,7 @@ import sys
 from collections.abc import Iterator
 from itertools import islice
 from types import CodeType, FrameType, MemberDescriptorType
-from typing import Any, Callable  # noqa: UP035
+from typing import Any, Callable
 
 from ..protocol import Comparison
 

@@ -17,7 +17,7 @@ import re
 from bisect import bisect_left
 from collections.abc import Set
 from types import CodeType, FunctionType
-from typing import Any, Callable  # noqa: UP035
+from typing import Any, Callable
 
 from .features import ENTRY, LINE
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 import os
 import re
 from collections.abc import Iterator
-from typing import Any, Callable, NamedTuple  # noqa: UP035
+from typing import Any, Callable, NamedTuple
 
 from ..portability import path_of_folder
 from .mailbox import CHANGE, CREATE, DATABASE, DELETE, RENAME, SHELL, START, WRITE

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from typing import Callable, NamedTuple, Protocol  # noqa: UP035
+from typing import Callable, NamedTuple, Protocol
 
 from ..feedback.coverage import Coverage
 from ..feedback.features import is_entry

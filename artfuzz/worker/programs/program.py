@@ -6,22 +6,22 @@ import os
 import tempfile
 from contextlib import closing
 from functools import partial
-from typing import Callable  # noqa: UP035
+from typing import Callable
 
+from ..feedback.strings import content_of, of_binary
 from ..guard.guard import overhear
 from ..protocol import Input, Recipe, as_bytes
 from ..results.outcomes import Outcome
-from .afl import AflProgram, build_of
-from .allowing import Allowance, Verdicts, verdicts_on_loaded
+from .afl.server import AflProgram, build_of
 from .contract import Link, Survey
-from .endings import outcome_of
-from .forking import PythonProgram
-from .python_commands import python_command, seems_to_wrap_python
+from .endings.allowing import Allowance, Verdicts, verdicts_on_loaded
+from .endings.meaning import outcome_of
+from .python.commands import python_command, seems_to_wrap_python
+from .python.forking import PythonProgram
 from .servers import ServerError
 from .shortcuts import Shortcut, slow_notice
 from .spawning import Spawner, command_of, not_counted
 from .streams import PLACEHOLDER, Ending, InputFile
-from .strings import content_of, of_binary
 
 Runner = Callable[[Input], Outcome]
 

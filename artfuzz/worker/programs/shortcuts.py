@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from contextlib import suppress
-from typing import Callable  # noqa: UP035
+from typing import Callable
 
 from ..protocol import Comparison, Input, Remark, Signature, as_bytes
 from ..results.outcomes import RAISED, RETURNED, Outcome

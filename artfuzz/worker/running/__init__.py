@@ -1,1 +1,1 @@
-"""Running the target and the oracle on one input, and judging what they did."""
+"""The target and the oracle, loaded and ready to be called on one input."""

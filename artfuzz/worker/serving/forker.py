@@ -16,6 +16,8 @@ from typing import Any, NoReturn, cast
 
 from ..channel import Channel, Progress
 from ..guard import guard
+from ..judging.guarded_judge import GuardedJudge
+from ..judging.judge import Judge
 from ..portability import adopt_orphans, descendants, forks_safely, peak_memory
 from ..protocol import (
     DUMP_STACK,
@@ -36,8 +38,6 @@ from ..protocol import (
     RunBatch,
 )
 from ..results.outcomes import describe_error
-from ..running.guarded_judge import GuardedJudge
-from ..running.judge import Judge
 from . import spy, switch
 from .session import Session
 from .study import Study

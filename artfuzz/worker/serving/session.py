@@ -11,6 +11,8 @@ from typing import Any
 from ..channel import Channel, Progress
 from ..feedback import literals
 from ..feedback.features import is_line
+from ..judging.faults import Fault
+from ..judging.judge import Judge
 from ..protocol import (
     ACCEPTED,
     FAILED,
@@ -28,8 +30,6 @@ from ..protocol import (
 )
 from ..results.novelty import kind_of
 from ..results.outcomes import RETURNED, portable
-from ..running.faults import Fault
-from ..running.judge import Judge
 from .study import Study
 
 MAX_OUTCOME_KINDS = 300

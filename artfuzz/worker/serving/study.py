@@ -3,14 +3,14 @@
 from __future__ import annotations
 
 import os
-from typing import Any, Callable  # noqa: UP035
+from typing import Any, Callable
 
 from ..feedback import literals
+from ..feedback.strings import of_binary
+from ..judging.judge import Judge
 from ..loading.scope import Scope, file_of_module
 from ..programs.contract import JointCoverage, Link
-from ..programs.strings import of_binary
 from ..protocol import LOADING, Comparison, Fork, Function, Input, Literals, LoadOptions, Recipe
-from ..running.judge import Judge
 from ..running.subjects import Subjects
 
 

@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import importlib
 import io
-from typing import Any, Callable, NamedTuple  # noqa: UP035
+from typing import Any, Callable, NamedTuple
 
 Shape = dict[str, Any]
 

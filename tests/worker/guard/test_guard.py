@@ -10,8 +10,8 @@ from dataclasses import replace
 import pytest
 
 import artfuzz
-from artfuzz.campaign.run import Run
-from artfuzz.settings.settings import make_settings
+from artfuzz.engine.run import Run
+from artfuzz.engine.settings.settings import make_settings
 from artfuzz.worker.guard import landlock
 
 needs_landlock = pytest.mark.skipif(landlock.version() < 4, reason="needs Landlock")

@@ -1,1 +1,0 @@
-"""One engine: settings in, events out. It prints nothing."""

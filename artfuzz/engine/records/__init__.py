@@ -1,0 +1,1 @@
+"""What a campaign notes on the side for its report: lines run, curves, leaks and hints."""

@@ -1,1 +1,0 @@
-"""Where candidates come from: mutation, dictionaries, typed values, and walks over a model."""

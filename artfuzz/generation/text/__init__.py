@@ -1,1 +1,0 @@
-"""Editing text and bytes."""

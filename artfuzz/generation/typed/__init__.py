@@ -1,1 +1,0 @@
-"""Drawing typed arguments, call sequences and walks over pages."""

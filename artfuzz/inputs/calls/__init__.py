@@ -1,0 +1,1 @@
+"""A sequence of calls to the methods of one object."""

@@ -1,0 +1,1 @@
+"""A walk over a graph of Page Objects."""

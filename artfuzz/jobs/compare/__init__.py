@@ -1,0 +1,1 @@
+"""`artfuzz compare`: strategies side by side, with their statistics and a verdict."""

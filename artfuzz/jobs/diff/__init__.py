@@ -1,0 +1,1 @@
+"""`artfuzz diff`: fuzz what changed since a revision against what it was."""

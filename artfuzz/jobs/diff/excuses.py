@@ -1,0 +1,48 @@
+"""Failures of a changed function that say nothing about the change."""
+
+import os
+from dataclasses import replace
+
+from artfuzz.errors import UsageError
+from artfuzz.execution.host import Host
+from artfuzz.execution.worker import Worker
+from artfuzz.triage.findings.finding import LIMITS, Finding
+from artfuzz.worker.protocol import Recipe, RunAll
+from artfuzz.worker.results.plain import clip
+
+_DEEP = 60  # an input this long may fill the stack by nesting; a shorter one shows a recursion without end
+_MARGIN = 4  # the side that passed a limit must be so many times as slow as the other
+
+
+def excuse_for(finding: Finding, host: Host) -> str | None:
+    failure, shown = finding.failure, clip(finding.shown, 60)
+    outcomes = (failure["target"], failure["oracle"] or "")
+    if len(finding.value) > _DEEP and any(each.startswith("raised RecursionError") for each in outcomes):
+        return f"only one version runs out of stack on {shown}, which is not counted: any rewrite moves that limit."
+    # When the new version hangs or crashes, the old one is never asked; and either may be just past the limit.
+    if finding.kind in (*LIMITS, "crash") and _fails_too(_other_version(finding, host), finding, host.timeout):
+        return f"an older bug, since both versions fail or are slow on {shown}: {finding.title}, in {finding.folder}"
+    return None
+
+
+def _other_version(finding: Finding, host: Host) -> Recipe:
+    """The one that was not at fault, by itself."""
+    alone = replace(host.recipe, against=None)
+    if finding.failure["side"] != "target":
+        return alone
+    assert host.description["earlier"] is not None
+    spec, folders = host.description["earlier"]
+    pythonpath = os.pathsep.join(filter(None, [*folders, alone.pythonpath]))
+    return replace(alone, target=spec, cwd=folders[0], pythonpath=pythonpath)
+
+
+def _fails_too(recipe: Recipe, finding: Finding, timeout: float) -> bool:
+    try:
+        with Host(recipe) as host, Worker(host) as worker:
+            report = worker.run(RunAll([finding.value]), worker.limits(seconds=timeout / _MARGIN))
+            if report.died and report.failures[0]["kind"] == "timeout":  # unless its first call was loading something
+                worker.run(RunAll([finding.value[:0]]))
+                report = worker.run(RunAll([finding.value]), worker.limits(seconds=timeout / _MARGIN))
+    except UsageError:
+        return False
+    return report.died or any(each["kind"] in LIMITS for each in report.failures.values())

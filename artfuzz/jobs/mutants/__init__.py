@@ -1,0 +1,1 @@
+"""`artfuzz mutants`: which inputs kill which mutants of the code."""

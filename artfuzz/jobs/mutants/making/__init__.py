@@ -1,0 +1,1 @@
+"""From source files to mutants, all compiled in at once."""

@@ -1,0 +1,1 @@
+"""`artfuzz scan`: fuzz every entry point of a package."""

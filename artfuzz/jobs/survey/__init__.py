@@ -1,0 +1,1 @@
+"""What `diff` and `scan` share: fuzzing many targets that the user did not name, under one budget."""

@@ -1,1 +1,0 @@
-"""Mutants of code, and which inputs kill them. (Mutation of inputs lives in `generation`.)"""

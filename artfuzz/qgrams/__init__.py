@@ -1,0 +1,1 @@
+"""The paper's method: choose the candidate whose q-grams add most diversity. It knows nothing of fuzzing."""

@@ -1,1 +1,0 @@
-"""Corpora and a mutator for Atheris, libFuzzer and AFL++."""

@@ -1,0 +1,1 @@
+"""Deciding whether a failure is a bug: by itself, after earlier inputs, or as a hang."""

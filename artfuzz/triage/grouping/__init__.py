@@ -1,0 +1,1 @@
+"""Telling causes apart, so that each is one finding."""

@@ -1,0 +1,1 @@
+"""Making a failing input simpler while it stays the same failure."""

@@ -1,0 +1,115 @@
+"""Weigh what the target did with an input against what the oracle did."""
+
+from __future__ import annotations
+
+import json
+from typing import Any
+
+from ..protocol import Failure, FailureKind, Input, InputKind, Recipe, SideName, Signature, as_bytes
+from ..results.difference import Leaf, explain, outcome_differences
+from ..results.novelty import wording
+from ..results.outcomes import DIED, RAISED, REFUSED, RETURNED, Outcome
+from ..running.objects import BROKEN_INVARIANT, GUARDED
+
+MAX_FRAMES = 40
+Symptoms = dict[Signature, "Leaf | None"]
+
+
+class Fault:
+    """A failure that is put into words only if it turns out to be new."""
+
+    def __init__(
+        self, kind: FailureKind, symptoms: Symptoms, got: Outcome, expected: Outcome | None, side: SideName = "target"
+    ) -> None:
+        self.kind = kind
+        self.symptoms = symptoms
+        self.got = got
+        self.expected = expected
+        self.side = side
+        self.frames = (expected if side == "oracle" and expected else got).frames
+        self.remark = ""
+        self.reason = ""
+        self.steps: list[tuple[str, Outcome]] = []
+
+    def describe(self) -> Failure:
+        failure: Failure = {
+            "kind": self.kind,
+            "side": self.side,
+            "signatures": list(self.symptoms),
+            "differences": [explain(leaf) if leaf else self.remark for leaf in self.symptoms.values()],
+            "target": str(self.got),
+            "oracle": str(self.expected) if self.expected else None,
+            "frames": list(self.frames[-MAX_FRAMES:]),
+        }
+        if self.reason:
+            failure["reason"] = self.reason
+        if self.kind == "exception" and self.got.allow:
+            failure["allow"] = self.got.allow
+        if self.steps:
+            failure["steps"] = [(label, str(outcome)) for label, outcome in self.steps]
+        return failure
+
+
+class Scales:
+    def __init__(self, recipe: Recipe, kind: InputKind, program_and_function: bool) -> None:
+        self.recipe = recipe
+        self.kind = kind
+        self.program_and_function = program_and_function
+        self.stepwise = kind in ("calls", "pages")
+
+    def weigh(self, value: Input, got: Any, expected: Any) -> Fault | None:
+        """For a sequence, each side has a list of outcomes."""
+        if not self.stepwise:
+            return self._weigh_one(value, got, expected)
+        calls = [step["call"] for step in json.loads(value)]
+        names = ["setup", *calls, "teardown"] if self.kind == "pages" else [*calls, "teardown"]
+        for index, (name, ours) in enumerate(zip(names, got)):
+            theirs = expected[index] if expected and index < len(expected) else None
+            if GUARDED in (ours.error, theirs and theirs.error):
+                return None
+            fault = self._weigh_one(value, ours, theirs)
+            if fault:
+                if fault.kind == "mismatch":
+                    fault.symptoms = {(f"{name}: {a}", b): leaf for (a, b), leaf in fault.symptoms.items()}
+                return fault
+        return None
+
+    def _weigh_one(self, value: Input, got: Outcome, expected: Outcome | None) -> Fault | None:
+        if got.status >= RAISED:
+            agrees = expected and got.status == RAISED and expected.error == got.error != BROKEN_INVARIANT
+            return None if agrees else _own_fault(got, got, expected, "target")
+        if expected is None:
+            return None
+        if expected.status == DIED or expected.error in ("MemoryError", BROKEN_INVARIANT):
+            return _own_fault(expected, got, expected, "oracle")
+        if got.status == RETURNED == expected.status:
+            if self.program_and_function:
+                got, expected = (Outcome(RETURNED, as_output(side.value)) for side in (got, expected))
+            symptoms: Any = outcome_differences(got, expected, self.recipe.tolerance, value)
+            return Fault("mismatch", symptoms, got, expected) if symptoms else None
+        if self.recipe.ignore_rejected or RETURNED not in (got.status, expected.status):
+            return None
+        who, rejection = ("target", got) if got.status == REFUSED else ("oracle", expected)
+        fault = Fault("mismatch", {(f"only the {who} rejects", rejection.signature[0]): None}, got, expected)
+        fault.reason = reason_of(rejection)
+        return fault
+
+
+def reason_of(rejection: Outcome) -> str:
+    """C code and programs have nothing but their words to tell one rejection from another."""
+    return wording(str(rejection.value)) if rejection.reason is None else rejection.reason
+
+
+def _own_fault(culprit: Outcome, got: Outcome, expected: Outcome | None, side: SideName) -> Fault:
+    kinds: dict[str, FailureKind] = {"MemoryError": "memory", BROKEN_INVARIANT: "property"}
+    kind: FailureKind = "crash" if culprit.status == DIED else kinds.get(culprit.error, "exception")
+    return Fault(kind, {culprit.signature: None}, got, expected, side)
+
+
+def as_output(result: Any) -> bytes:
+    """A function's result as a program would print it, less the line end that programs add."""
+    try:
+        output = as_bytes(result if isinstance(result, (str, bytes)) else str(result))
+    except Exception:
+        output = b"<cannot be printed>"
+    return output.removesuffix(b"\n")

@@ -1,0 +1,1 @@
+"""Programs that were built with afl-cc: their fork server and their coverage map."""

@@ -1,0 +1,1 @@
+"""Python programs, which are forked after their imports rather than started anew."""
