@@ -8,7 +8,8 @@ import sys
 from types import FunctionType, ModuleType
 from typing import Any
 
-from ..results.outcomes import WORKER_FOLDER, in_stdlib
+from ..protocol.basics import WORKER_FOLDER
+from ..results.outcomes import in_stdlib
 
 # Plumbing that targets lean on. Its branches say nothing about the input, and some depend on chance.
 _PLUMBING = frozenset(
@@ -75,8 +76,14 @@ class Scope:
         everything = gc.get_objects() if modules else []
         functions = [each for each in everything if type(each) is FunctionType and id(each.__globals__) in namespaces]
         functions = [each for each in functions if each.__code__.co_name != "__annotate__"]  # 3.14's lazy annotations
-        functions.sort(key=lambda each: (each.__code__.co_filename, each.__code__.co_firstlineno))
+        functions.sort(key=_place_in_source)
         return modules, functions
+
+
+def _place_in_source(function: FunctionType) -> tuple[str, int, str, bytes]:
+    """A sort key. Generated methods share a file and a line, and the collector lists them in no fixed order."""
+    code = function.__code__
+    return code.co_filename, code.co_firstlineno, function.__qualname__, code.co_code
 
 
 def file_of_module(module: Any) -> str:
