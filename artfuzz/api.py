@@ -12,7 +12,7 @@ from artfuzz.engine.settings.settings import Settings, make_settings
 from artfuzz.errors import UsageError
 from artfuzz.jobs.cluster.shards import driver_for
 from artfuzz.report.junit import with_junit
-from artfuzz.worker.protocol import Code
+from artfuzz.worker.protocol.basics import Code
 
 _OPTIONS = {each.name for each in fields(Settings)}
 _FLAG = re.compile(

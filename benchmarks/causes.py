@@ -28,7 +28,8 @@ from artfuzz.engine.events import Executed
 from artfuzz.engine.run import Run
 from artfuzz.engine.settings.settings import make_settings
 from artfuzz.jobs.mutants.making.catalogue import Catalogue, Mutant
-from artfuzz.worker.protocol import FAILED, as_bytes
+from artfuzz.worker.messages import FAILED
+from artfuzz.worker.protocol.basics import as_bytes
 
 PARSER = Path(tomllib.__file__).with_name("_parser.py")
 SOURCE = PARSER.read_text().replace("from ._", "from tomllib._")

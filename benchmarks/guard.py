@@ -18,7 +18,8 @@ from artfuzz.engine.events import Executed
 from artfuzz.engine.settings.settings import Settings, make_settings
 from artfuzz.execution.host import Host
 from artfuzz.execution.worker import Worker
-from artfuzz.worker.protocol import FAILED, Input, RunBatch
+from artfuzz.worker.messages import FAILED, RunBatch
+from artfuzz.worker.protocol.basics import Input
 
 PARSERS = {
     "tomllib:loads": ['title = "x"\n[owner]\nborn = 1979-05-27T07:32:00Z\nports = [8000, 8001]\n'],

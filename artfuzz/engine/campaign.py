@@ -5,6 +5,7 @@ import os
 import time
 from collections.abc import Callable, Generator, Iterable, Iterator
 from contextlib import ExitStack, suppress
+from typing import Any
 
 from artfuzz.engine.clock import Clock
 from artfuzz.engine.events import Event, Executed, Started
@@ -15,22 +16,23 @@ from artfuzz.engine.search.search import Search
 from artfuzz.engine.settings.given import Given, read_given
 from artfuzz.engine.settings.settings import Settings
 from artfuzz.execution.host import Host
-from artfuzz.execution.worker import Report, Worker, wait
+from artfuzz.execution.worker import Answered, Worker, wait
 from artfuzz.inputs.kinds import space_for
 from artfuzz.triage.events import Found, Notice
-from artfuzz.triage.findings.finding import WRONG_RESULTS, Finding
+from artfuzz.triage.findings.finding import Finding
 from artfuzz.triage.findings.store import Store
 from artfuzz.triage.grouping.catalogue import Catalogue
 from artfuzz.triage.stored import StoredFindings, code_hash
 from artfuzz.triage.triage import Triage
-from artfuzz.worker.protocol import ACCEPTED, Fork, Input, RunBatch
+from artfuzz.worker.messages import ACCEPTED, Fork, Instrumentation, LoadOptions, NoteComparisons, RunBatch, Watch
+from artfuzz.worker.protocol.basics import Input
 
 _SLICE_SECONDS = 0.15  # a worker reports at least this often
 
 
 def open_host(settings: Settings) -> Host:
-    coverage = "feedback" if settings.uses("branches") else "none"
-    return Host(settings.recipe(), coverage=coverage, literals=settings.uses("literals"))
+    coverage = Instrumentation.FEEDBACK if settings.uses("branches") else Instrumentation.NONE
+    return Host(settings.recipe(), LoadOptions(coverage=coverage, literals=settings.uses("literals")))
 
 
 def new_seed() -> int:
@@ -55,7 +57,7 @@ class Campaign:
         self.seed = new_seed() if settings.seed is None else settings.seed
         self.space = space_for(host.description, settings.target, settings.uses("text-edits"))
         self.given = given or read_given(settings, self.space)
-        self.search = Search(settings, self.space, self.seed, self.given, host.description["literals"])
+        self.search = Search(settings, self.space, self.seed, self.given, host.description.literals)
         self.store = Store(settings.folder, host.recipe, self.space.kind) if stored else None
         self.stored = StoredFindings(host, self.space, self.store) if self.store else None
         self.tested = Tested(host.description)
@@ -86,12 +88,12 @@ class Campaign:
     def events(self, generate: bool = True) -> Generator[Event, None, None]:
         with ExitStack() as stack:
             stack.callback(self.triage.close)
-            options = Fork("news", self.settings.uses("feedback"))
+            options = Fork(Watch.NEWS, self.settings.uses("feedback"))
             workers = [Worker(self.host, options, self.search.features) for _ in range(self.settings.jobs)]
             for worker in workers:
                 stack.enter_context(worker).run(RunBatch([]))  # so that set-up, such as a browser's, is over
             yield Started(self._summary())
-            yield from map(Notice, [*self.host.description["notices"], *self.given.notices])
+            yield from map(Notice, [*self.host.description.notices, *self.given.notices])
             yield from self._until_first(self.stored.retry_all(self.triage) if self.stored else ())
             self.clock.start()
             # The seeds go first, so that the corpus cannot take the credit for what they reach.
@@ -112,7 +114,8 @@ class Campaign:
                     limits = self.triage.limits_for(
                         worker, is_given=not batch.counted or not batch.steps, avoids=self.settings.uses("avoidance")
                     )
-                    worker.submit(RunBatch(batch.inputs, min(_SLICE_SECONDS, self.clock.left), batch.traced), limits)
+                    request = NoteComparisons if batch.traced else RunBatch
+                    worker.submit(request(batch.inputs, min(_SLICE_SECONDS, self.clock.left)), limits)
             if self.stopped or not (busy or self.triage.workers):
                 return
             reports = wait([*busy, *self.triage.workers], 0.05)
@@ -124,7 +127,7 @@ class Campaign:
             if not reports:
                 yield Executed([], [], self.executions + 1)
 
-    def _take(self, worker: Worker, batch: Batch, report: Report) -> Executed:
+    def _take(self, worker: Worker, batch: Batch, report: Answered[Any]) -> Executed:
         inputs, first = batch.inputs[: len(report.verdicts)], self.executions + 1
         lesson = self.search.learn(batch, report, self.clock.elapsed)
         self.triage.usual_seconds = self.search.execution_seconds
@@ -140,11 +143,11 @@ class Campaign:
         if not batch.counted:
             return Executed([], [], first, reached)
         self.executions += len(inputs)
-        answered = sum(each["kind"] in WRONG_RESULTS for each in report.failures.values())
+        answered = sum(each.kind.is_wrong_result for each in report.failures.values())
         self.accepted += report.verdicts.count(ACCEPTED) + answered
         if len(inputs) == len(batch.inputs):  # where the clock split a batch must decide nothing
             self.triage.allow_examining(self.executions)
-        fatal = [at for at, each in report.failures.items() if each["kind"] in ("timeout", "memory", "crash")]
+        fatal = [at for at, each in report.failures.items() if each.kind.is_fatal]
         return Executed(inputs, report.verdicts, first, reached, fatal)
 
     def _may_search(self) -> bool:

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from artfuzz.triage.events import Found, Notice
-from artfuzz.worker.protocol import Input
+from artfuzz.worker.protocol.basics import Input
 
 
 @dataclass(frozen=True)

@@ -15,7 +15,7 @@ from artfuzz.triage.experiments import Sighting, failure_alone, shows
 from artfuzz.triage.findings.finding import WRONG_RESULTS, Finding
 from artfuzz.triage.findings.ignore_file import Ignored, IgnoreFile
 from artfuzz.triage.findings.store import finding_folders, read_finding
-from artfuzz.worker.protocol import as_bytes
+from artfuzz.worker.protocol.basics import as_bytes
 
 
 class Ignoring:
@@ -42,7 +42,7 @@ class Ignoring:
         failure = complete(failure_alone(self.campaign.host, value, earlier))
         if failure is None:
             return "no longer fails"
-        signature = next((each for each in failure["signatures"] if entry.describes(failure, each)), None)
+        signature = next((each for each in failure.signatures if entry.describes(failure, each)), None)
         if signature is None:
             return "now fails in another way"
         self._holding[entry] = sighting = Sighting(value, failure, signature)
@@ -63,7 +63,7 @@ class Ignoring:
         for entry, sighting in self._holding.items():
             # An exception's symptom names its line. Many causes of a wrong result share one, so only the input will do.
             is_told_apart = finding.kind in WRONG_RESULTS and as_bytes(finding.value) != entry.input
-            own = finding.failure | {"signatures": [finding.signature]}
+            own = replace(finding.failure, signatures=[finding.signature])
             if shows(own, sighting.symptom) and not is_told_apart:
                 return entry.reason
         alike = (entry for entry in self._flaky if entry.describes(finding.failure, finding.signature))

@@ -89,7 +89,7 @@ class Run:
 
     def _write_script(self, finding: Finding) -> None:
         """A sequence of calls is easier to read, and to debug, as Python."""
-        if self.campaign.space.kind in ("calls", "pages") and finding.folder and not (finding.flaky or finding.fixed):
+        if self.campaign.space.kind.is_sequence and finding.folder and not (finding.flaky or finding.fixed):
             from artfuzz.triage.exporting.regression import write_regression_test
 
             with suppress(UsageError):  # a local class cannot be imported by a script
@@ -105,7 +105,7 @@ class Run:
             target=str(spec_of(self.settings.target)),
             oracle=oracle_name(self.settings),
             strategy=campaign.search.chooser.strategy,
-            input=campaign.space.kind,
+            input=campaign.space.kind.value,
             seed=campaign.seed,
             executions=campaign.executions,
             accepted=campaign.accepted,

@@ -13,33 +13,23 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import replace
 from pathlib import Path
-from typing import IO, Any, Self, TypeVar
+from typing import IO, Self, TypeVar
 
 from artfuzz.errors import UsageError
 from artfuzz.execution.guard.permits import Permits
 from artfuzz.execution.processes import ProcessTree, end_strays
 from artfuzz.execution.revisions.against import with_earlier_copy
 from artfuzz.worker.channel import Channel
-from artfuzz.worker.protocol import (
-    BOOT,
-    CODE_FIELDS,
-    LOADING,
-    Description,
-    Fork,
-    Forked,
-    Load,
-    Loaded,
-    LoadOptions,
-    Reap,
-    Reaped,
-    Recipe,
-    Refused,
-)
+from artfuzz.worker.messages import Fork, Forked, Load, Loaded, LoadOptions, Reap, Reaped, Refused
+from artfuzz.worker.protocol.basics import BOOT, LOADING
+from artfuzz.worker.protocol.description import Description
+from artfuzz.worker.protocol.recipe import CODE_FIELDS, Recipe
 
 LOAD_SECONDS = 120
 DEFAULT_TIMEOUT, DEFAULT_MEMORY = 1.0, 1 << 30
 BROWSER_TIMEOUT, BROWSER_MEMORY = 120.0, 8 << 30
 Reply = TypeVar("Reply")
+_PLAIN = LoadOptions()
 
 
 def python_path() -> str:
@@ -59,8 +49,7 @@ class Host:
 
     description: Description
 
-    def __init__(self, recipe: Recipe, **options: Any) -> None:
-        """`options` are the fields of `LoadOptions`."""
+    def __init__(self, recipe: Recipe, options: LoadOptions = _PLAIN) -> None:
         if LOADING in os.environ:
             raise UsageError('This file starts fuzzing on import. Do that under `if __name__ == "__main__":`.')
         self.recipe = replace(
@@ -72,8 +61,8 @@ class Host:
         if recipe.model:
             from artfuzz.formats.dot import read_graph
 
-            options["graph"] = read_graph(Path(recipe.cwd, recipe.model))
-        began, wanted = time.monotonic(), LoadOptions(**options)
+            options = replace(options, graph=read_graph(Path(recipe.cwd, recipe.model)))
+        began, wanted = time.monotonic(), options
         loaded = self._start(wanted)
         self.load_seconds = time.monotonic() - began
         if loaded.description:
@@ -82,7 +71,7 @@ class Host:
                 self.close()
                 loaded = self._start(replace(wanted, preload=False))
         self.resident = ProcessTree(loaded.pid).usage().memory  # every worker starts with this much
-        browser = wanted.preload and self.description["browser"]
+        browser = wanted.preload and self.description.browser
         self.timeout = recipe.timeout or (BROWSER_TIMEOUT if browser else DEFAULT_TIMEOUT)
         self.memory = recipe.memory or (BROWSER_MEMORY if browser else DEFAULT_MEMORY)
         self.permits = Permits()

@@ -7,8 +7,9 @@ from collections import Counter
 
 from artfuzz.worker.channel import SIDES
 from artfuzz.worker.programs.spawning import sanitizer_summary, signal_name
-from artfuzz.worker.protocol import Failure, FailureKind, Frame
-from artfuzz.worker.results.outcomes import WORKER_FOLDER, in_stdlib, place, targets_part
+from artfuzz.worker.protocol.basics import WORKER_FOLDER
+from artfuzz.worker.protocol.failures import Failure, FailureKind, Frame, Signature
+from artfuzz.worker.results.outcomes import in_stdlib, place, targets_part
 
 _FRAME = re.compile(r'^  File "(.*)", line (\d+) in (.*)$', re.MULTILINE)
 
@@ -16,7 +17,7 @@ _FRAME = re.compile(r'^  File "(.*)", line (\d+) in (.*)$', re.MULTILINE)
 def stacks_in(log: str) -> list[list[Frame]]:
     """Each outermost call first."""
     dumps = log.split("(most recent call first):")[1:]
-    stacks = [[(file, int(line), name) for file, line, name in _FRAME.findall(dump)][::-1] for dump in dumps]
+    stacks = [[Frame(file, int(line), name) for file, line, name in _FRAME.findall(dump)][::-1] for dump in dumps]
     return [stack for stack in map(targets_part, stacks) if stack]
 
 
@@ -65,18 +66,18 @@ def death_failure(status: int, side: int, log: str) -> Failure:
     family = sanitizer_summary(log) or (f"{cause} at {place(frames[-1])}" if frames else cause)
     words = f"died of {cause}" if status < 0 else f"ended the process with status {status}"
     if status == -signal.SIGPROF:
-        return _failure("timeout", side, stall_family(None), frames, "passed its limit of processor time")
-    return _failure("crash", side, family, frames[-40:], words)
+        return _failure(FailureKind.TIMEOUT, side, stall_family(None), frames, "passed its limit of processor time")
+    return _failure(FailureKind.CRASH, side, family, frames[-40:], words)
 
 
 def _failure(kind: FailureKind, side: int, family: str, frames: list[Frame], words: str) -> Failure:
     at_fault = SIDES[side]
-    return {
-        "kind": kind,
-        "side": at_fault,
-        "signatures": [(family, "")],
-        "differences": [f"the check {words}" if at_fault == "check" else ""],
-        "target": words if at_fault == "target" else "finished",
-        "oracle": words if at_fault == "oracle" else None,
-        "frames": frames,
-    }
+    return Failure(
+        kind=kind,
+        side=at_fault,
+        signatures=[Signature(family)],
+        differences=[f"the check {words}" if at_fault == "check" else ""],
+        target=words if at_fault == "target" else "finished",
+        oracle=words if at_fault == "oracle" else None,
+        frames=frames,
+    )

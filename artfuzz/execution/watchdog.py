@@ -11,7 +11,7 @@ from dataclasses import dataclass
 from artfuzz.execution.processes import Usage
 from artfuzz.execution.stacks import import_share, stall_failure
 from artfuzz.worker.channel import OURS
-from artfuzz.worker.protocol import Failure, FailureKind
+from artfuzz.worker.protocol.failures import Failure, FailureKind
 
 # How many times the limit a call is given when it seems to be doing something else than hang.
 _GROWING, _ASLEEP, _FIRST_CALL, _IMPORTING, _COMPARING = 6, 4, 10, 60, 60
@@ -55,15 +55,15 @@ class Watchdog:
         self._count_time(usage)
         limits = self.limits
         if usage.memory > limits.memory * (4 if self.side == OURS else 1):
-            return "memory", f"used more than {limits.memory >> 20} MiB"
+            return FailureKind.MEMORY, f"used more than {limits.memory >> 20} MiB"
         if self._is_known_stall(read_log):
-            return "timeout", "stalled at a known place"
+            return FailureKind.TIMEOUT, "stalled at a known place"
         seconds = self.seconds - self.spare_seconds
         if seconds <= limits.seconds * self._patience(usage, has_answered):
             return None
         if seconds * (1 - import_share(read_log())) <= limits.seconds and seconds < _IMPORTING * max(1, limits.seconds):
             return None
-        return "timeout", f"was still running after {limits.seconds:g} s"
+        return FailureKind.TIMEOUT, f"was still running after {limits.seconds:g} s"
 
     def _count_time(self, usage: Usage) -> None:
         now = time.monotonic()
@@ -92,5 +92,5 @@ class Watchdog:
         is_due = self.samples >= _ENOUGH_SAMPLES and self.seconds > 20 * limits.usual_seconds + self.spare_seconds
         if not (limits.known_stalls and is_due):
             return False
-        failure: Failure = stall_failure("timeout", self.side, read_log(), "")
-        return failure["signatures"][0][0] in limits.known_stalls
+        failure: Failure = stall_failure(FailureKind.TIMEOUT, self.side, read_log(), "")
+        return failure.signature.family in limits.known_stalls

@@ -8,7 +8,7 @@ import time
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
-from typing import Any, Self
+from typing import Any, Generic, Self
 
 from artfuzz.errors import UsageError
 from artfuzz.execution.guard.permits import undo
@@ -18,25 +18,26 @@ from artfuzz.execution.stacks import death_failure, stall_failure
 from artfuzz.execution.watchdog import Limits, Watchdog
 from artfuzz.worker.channel import MAX_BATCH, Channel, Progress
 from artfuzz.worker.guard import complaints, landlock
-from artfuzz.worker.guard.mailbox import ASKING, NATIVE, REMARK, STOPPED, Action, Mailbox, Site
-from artfuzz.worker.protocol import (
-    DUMP_STACK,
+from artfuzz.worker.guard.mailbox import ASKING, NATIVE, STOPPED, Action, Mailbox, Site
+from artfuzz.worker.messages import (
     FAILED,
-    SAMPLE_STACK,
+    Answer,
     Done,
     Failed,
-    Failure,
-    FailureKind,
     Fork,
-    Input,
     NewCode,
+    NoteComparisons,
     Novel,
     Refused,
     Remark,
     Request,
     RunAll,
     RunBatch,
+    Topic,
+    Watch,
 )
+from artfuzz.worker.protocol.basics import DUMP_STACK, SAMPLE_STACK, Input
+from artfuzz.worker.protocol.failures import Failure, FailureKind
 
 POLL_SECONDS, EAGER_POLL_SECONDS = 0.02, 0.005
 MAX_LEFTOVERS = 64
@@ -57,13 +58,20 @@ class Report:
     novelties: list[Novel] = field(default_factory=list)
     new_code: list[NewCode] = field(default_factory=list)
     remarks: list[Remark] = field(default_factory=list)
-    answer: Any = None
+
     seconds: float = 0.0
     slowest: float = 0.0  # the own time of the longest call, if that was long enough to be watched
     lost_seconds: float = 0.0  # spent on the input that cost the worker its life, and on replacing it
     died: bool = False
     pid: int = 0
     peak_memory: int = 0
+
+
+@dataclass
+class Answered(Report, Generic[Answer]):
+    """A report, with the answer that its kind of request asks for."""
+
+    answer: Answer | None = None  # None if the worker died first
 
 
 class Worker:
@@ -100,7 +108,7 @@ class Worker:
         fcntl.fcntl(self._log, fcntl.F_SETFL, os.O_APPEND)
         self._failures: dict[int, Failure] = {}
         self._spare_seconds = self.host.warm_up_seconds
-        self._watch = self.options.watch if self.host.can_be_watched else "off"
+        self._watch = self.options.watch if self.host.can_be_watched else Watch.OFF
         known = frozenset(each for each in self._known if type(each) is int)
         with theirs, scratch_file() as shared:
             shared.truncate(Progress.SIZE)
@@ -128,14 +136,14 @@ class Worker:
             self._channel.socket.close()
             self._log.close()
 
-    def submit(self, request: Request, limits: Limits | None = None) -> None:
+    def submit(self, request: Request[Any], limits: Limits | None = None) -> None:
         self._submitted = self._moved = time.monotonic()
-        if self.pid and self._watch != "off" and not self.host.can_be_watched:
+        if self.pid and self._watch != Watch.OFF and not self.host.can_be_watched:
             self.stop()
         if not self.pid:
             self._start()
         self._request, self._limits = request, limits or self.limits()
-        self._report = Report(pid=self.pid)
+        self._report = Answered[Any](pid=self.pid)
         self._position: tuple[int, ...] = ()
         self._watchdog = None
         self._progress.state[Progress.INDEX] = _NOT_STARTED
@@ -146,7 +154,7 @@ class Worker:
     def limits(self, **changes: Any) -> Limits:
         return replace(Limits(self.host.timeout, self.host.memory), **changes)
 
-    def run(self, request: Request, limits: Limits | None = None) -> Report:
+    def run(self, request: Request[Answer], limits: Limits | None = None) -> Answered[Answer]:
         self.submit(request, limits)
         return wait([self])[0][1]
 
@@ -155,7 +163,7 @@ class Worker:
         is_eager = self._limits.is_brief or self._limits.known_stalls
         return EAGER_POLL_SECONDS if is_eager and self._watchdog else POLL_SECONDS / (1 + bool(is_eager))
 
-    def poll(self) -> Report | None:
+    def poll(self) -> Answered[Any] | None:
         """The report, once the request has ended one way or another."""
         try:
             while _readable([self], 0):
@@ -215,7 +223,7 @@ class Worker:
                 self._spare_seconds = max(0.0, self._spare_seconds - 2 * self._watchdog.seconds)
             self._watchdog = None
 
-    def _look(self) -> Report | None:
+    def _look(self) -> Answered[Any] | None:
         now, position = time.monotonic(), self._where()
         if position != self._position:
             if self._watchdog and self._watchdog.samples:
@@ -242,7 +250,7 @@ class Worker:
             self._tree.signal(SAMPLE_STACK)
         return None
 
-    def _give_up(self, kind: FailureKind, words: str) -> Report | None:
+    def _give_up(self, kind: FailureKind, words: str) -> Answered[Any] | None:
         if "most recent call first" not in self._read_log():
             self._tree.signal(DUMP_STACK)
             patience = time.monotonic() + 0.2
@@ -255,7 +263,7 @@ class Worker:
         size = os.fstat(self._log.fileno()).st_size
         return os.pread(self._log.fileno(), 1 << 20, max(0, size - (1 << 20))).decode("utf-8", "replace")
 
-    def _lose(self, failure: Failure | None) -> Report | None:
+    def _lose(self, failure: Failure | None) -> Answered[Any] | None:
         """Blame the current input for `failure`, or else for the death of the process."""
         index, side, _ = position = self._where()
         if failure and (position != self._position or _readable([self], 0)):
@@ -282,23 +290,23 @@ class Worker:
         is_confined = not self.host.recipe.no_guard and landlock.version()
         return Action(NATIVE, "", ()) if is_confined and complaints.in_output(log) is not None else None
 
-    def _start_again_without(self, index: int, stopped: Action) -> Report | None:
+    def _start_again_without(self, index: int, stopped: Action) -> Answered[Any] | None:
         """To hang or die of being stopped is no bug. The next process rejects that input without running it."""
         request, remarks = self._request, [*self._report.remarks, stopped.remark(index)]
         if request.inputs[index] in self._fatal:
             raise UsageError(f"A worker keeps dying. {remarks[-1].text}")
         self._fatal |= {request.inputs[index]}
-        if isinstance(request, RunBatch):  # or a batch of such inputs would never report
+        if isinstance(request, RunBatch | NoteComparisons):  # or a batch of such inputs would never report
             request = replace(request, inputs=request.inputs[: index + 1])
         self.submit(request, self._limits)
         self._report.remarks += remarks
         return None
 
-    def _settle(self, action: Action, index: int) -> Report | None:
+    def _settle(self, action: Action, index: int) -> Answered[Any] | None:
         """Answer the guard's question, and start the request again."""
         if self._watched is not None:
             self._answer = action if action.site == self._watched else None
-            return Report(died=True)
+            return Answered(died=True)
         undo(self._mailbox.created)
         host, inputs = self.host, self._request.inputs
         if self.options.mutant and self.options.mutant.site >= 0:  # it may do only what the original does
@@ -307,8 +315,8 @@ class Worker:
             self._asks = False
         else:
             value, known = inputs[min(index, len(inputs) - 1)], getattr(host, "description", None)
-            is_json = known is not None and known["input"] not in ("str", "bytes")
-            files = [host.recipe.cwd, *(known["files"] if known else ())]
+            is_json = known is not None and known.input not in ("str", "bytes")
+            files = [host.recipe.cwd, *(known.files if known else ())]
             host.permits.decide(action, value, is_json, lambda other: self._probe(action.site, other), files)
         self.submit(self._request, self._limits)
         return None
@@ -325,7 +333,7 @@ def stopped_by_guard(host: Host, inputs: Sequence[Input]) -> str | None:
     """What the guard says about these inputs, if it stops any."""
     with Worker(host) as worker:
         remarks = worker.run(RunAll(inputs[-MAX_BATCH:])).remarks
-    return next((each.text for each in remarks if each.key.startswith(REMARK)), None)
+    return next((each.text for each in remarks if each.topic is Topic.GUARD), None)
 
 
 def _readable(workers: Iterable[Worker], seconds: float) -> bool:
@@ -335,7 +343,7 @@ def _readable(workers: Iterable[Worker], seconds: float) -> bool:
     return bool(poller.poll(seconds * 1000))
 
 
-def wait(workers: Sequence[Worker], seconds: float = float("inf")) -> list[tuple[Worker, Report]]:
+def wait(workers: Sequence[Worker], seconds: float = float("inf")) -> list[tuple[Worker, Answered[Any]]]:
     """Watch busy workers until at least one has a report, or `seconds` have passed."""
     deadline = time.monotonic() + seconds
     while True:

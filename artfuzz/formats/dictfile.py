@@ -6,7 +6,7 @@ from pathlib import Path
 
 from artfuzz.errors import UsageError
 from artfuzz.formats.files import BOM, encoding_of, read_bytes, write_whole, writing
-from artfuzz.worker.protocol import as_bytes
+from artfuzz.worker.protocol.basics import as_bytes
 
 MAX_ENTRY = 64  # libFuzzer's limit
 MAX_FILE = 16 << 20

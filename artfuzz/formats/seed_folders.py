@@ -6,7 +6,7 @@ from pathlib import Path
 
 from artfuzz.errors import UsageError
 from artfuzz.formats.files import decode, read_bytes
-from artfuzz.worker.protocol import Input
+from artfuzz.worker.protocol.basics import Input
 
 MAX_SEED = 1 << 20
 NOT_TEXT = "Not UTF-8"

@@ -10,6 +10,7 @@ import numpy as np
 
 from artfuzz.inputs.regexes import sample_regex
 from artfuzz.qgrams.tokens import Words
+from artfuzz.worker.protocol.description import Regex
 
 _SURROGATES = re.compile("[\ud800-\udfff]")
 _LAST_PART = re.compile(r"(?<=\w[:./])[A-Za-z]{2,}$")
@@ -72,9 +73,9 @@ class Dictionary:
         if literals not in self._converted:
             words: list[str] = []
             for literal in literals:
-                if isinstance(literal, tuple):
-                    samples = sample_regex(literal[1], literal[2], self.rng, _SAMPLES)
-                    words += map(self.native, samples or [literal[1][:40]])
+                if isinstance(literal, Regex):
+                    samples = sample_regex(literal.pattern, literal.flags, self.rng, _SAMPLES)
+                    words += map(self.native, samples or [literal.pattern[:40]])
                 elif isinstance(literal, str | bytes):
                     words.append(self.native(literal))
                     # The input often holds only the last part of a qualified name.

@@ -2,7 +2,8 @@
 
 from artfuzz.inputs.space import Space
 from artfuzz.inputs.text.space import TextSpace
-from artfuzz.worker.protocol import Code, Description
+from artfuzz.worker.protocol.basics import Code, InputKind
+from artfuzz.worker.protocol.description import Description
 
 
 def short_name(code: Code) -> str:
@@ -11,16 +12,16 @@ def short_name(code: Code) -> str:
 
 def space_for(description: Description, target: Code, knows_text: bool = True) -> Space:
     space = _space(description, target, knows_text)
-    space.calling = description["calling"]
+    space.calling = description.calling
     return space
 
 
 def _space(description: Description, target: Code, knows_text: bool) -> Space:
-    kind = description["input"]
-    if kind in ("str", "bytes"):
+    kind = description.input
+    if kind.is_text:
         return TextSpace(kind, knows_text)
     from artfuzz.inputs.typed.space import ArgumentSpace, CallSpace, PageSpace
 
-    if kind == "pages":
-        return PageSpace(description["shape"]["index"], description)
-    return (ArgumentSpace if kind == "args" else CallSpace)(short_name(target), description, knows_text)
+    if kind == InputKind.PAGES:
+        return PageSpace(description.shape["index"], description)
+    return (ArgumentSpace if kind == InputKind.ARGS else CallSpace)(short_name(target), description, knows_text)

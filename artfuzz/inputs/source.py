@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from typing import Any, NamedTuple, Protocol
 
 from artfuzz.errors import UsageError
-from artfuzz.worker.protocol import Input
+from artfuzz.worker.protocol.basics import Input
 from artfuzz.worker.results.outcomes import describe_error
 
 

@@ -8,7 +8,8 @@ from artfuzz.inputs.dictionary import Dictionary
 from artfuzz.inputs.passes import Pass
 from artfuzz.inputs.source import Source
 from artfuzz.qgrams.packed import Tokenizer
-from artfuzz.worker.protocol import Calling, Input, InputKind
+from artfuzz.worker.protocol.basics import Input, InputKind
+from artfuzz.worker.protocol.description import Calling
 
 
 class Space(ABC):

@@ -86,7 +86,7 @@ def finding_lines(finding: Finding, replay: bool = True, carets: bool = False, t
     listed("after", [*finding.earlier_shown[:MAX_EARLIER], *[f"and {more:,} more"] * (more > 0)], "value")
     listed("input", clip(finding.shown, 3000).split("\n"), "value")
     failure = finding.failure
-    steps = failure.get("steps") or [("target", failure["target"]), ("oracle", failure["oracle"] or "")]
+    steps = failure.steps or [("target", failure.target), ("oracle", failure.oracle or "")]
     *firsts, (our_label, got), (their_label, expected) = [(label, clip(text, 300)) for label, text in steps]
     for label, text in firsts:
         field(label, (text, ""))
@@ -98,7 +98,7 @@ def finding_lines(finding: Finding, replay: bool = True, carets: bool = False, t
     if both_returned and carets and got != expected and len(os.path.commonprefix([got, expected])) < 100:
         field("", (" " * len(printable(os.path.commonprefix([got, expected]))) + "^", ""))
     listed("", filter(None, [finding.difference]), "")
-    frames = failure["frames"][-MAX_FRAMES:]
+    frames = failure.frames[-MAX_FRAMES:]
     listed("stack", (f"{source_name(file)}:{number} in {function}" for file, number, function in frames), "dim")
     if frames and (source := linecache.getline(*frames[-1][:2]).strip()):
         field("", (f"  {clip(source, 200)}", ""))

@@ -7,15 +7,15 @@ from itertools import count
 from typing import Any, TypeVar
 
 from artfuzz.execution.watchdog import Limits
-from artfuzz.execution.worker import Report, Worker, wait
-from artfuzz.worker.protocol import Request
+from artfuzz.execution.worker import Answered, Report, Worker, wait
+from artfuzz.worker.messages import Request
 
 Answer = TypeVar("Answer")
-Job = Generator[Worker, Report, Answer]
+Job = Generator[Worker, Answered[Any], Answer]
 CONFIRM, SHRINK, EXAMINE, STALL = range(4)  # the first three take turns, most urgent first
 
 
-def ask(worker: Worker, request: Request, limits: Limits | None = None) -> Job[Report]:
+def ask(worker: Worker, request: Request[Answer], limits: Limits | None = None) -> Job[Answered[Answer]]:
     worker.submit(request, limits)
     return (yield worker)
 

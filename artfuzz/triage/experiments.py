@@ -9,9 +9,11 @@ from artfuzz.execution.worker import Report, Worker
 from artfuzz.triage.agenda import Job, ask
 from artfuzz.triage.findings.finding import LIMITS
 from artfuzz.worker.channel import MAX_BATCH
-from artfuzz.worker.protocol import Failure, FailureKind, Fork, Input, RunAll, SideName, Signature, Watch
+from artfuzz.worker.messages import Fork, RunAll, Watch
+from artfuzz.worker.protocol.basics import Input, Role
+from artfuzz.worker.protocol.failures import Failure, FailureKind, Signature
 
-Symptom = tuple[FailureKind, SideName, Signature, str]  # with the reason for a rejection
+Symptom = tuple[FailureKind, Role, Signature, str]  # with the reason for a rejection
 
 
 @dataclass
@@ -31,22 +33,22 @@ class Sighting:
 
 
 def symptom_of(failure: Failure, signature: Signature) -> Symptom:
-    return failure["kind"], failure["side"], signature, failure.get("reason", "")
+    return failure.kind, failure.side, signature, failure.reason
 
 
 def shows(failure: Failure | None, symptom: Symptom) -> bool:
     kind, side, signature, reason = symptom
-    if failure is None or failure["side"] != side:
+    if failure is None or failure.side != side:
         return False
-    if failure["kind"] == kind and signature in failure["signatures"]:
-        return reason in ("", failure.get("reason"))
+    if failure.kind == kind and signature in failure.signatures:
+        return reason in ("", failure.reason)
     # A stall that was cut short has few samples of its stack, which may all lie deeper than its loop.
-    stalls = failure["kind"] in LIMITS and kind in LIMITS
-    return stalls and signature[0] in ([*map(stall_family, failure["frames"])] or [stall_family(None)])
+    stalls = failure.kind in LIMITS and kind in LIMITS
+    return stalls and signature.family in ([*map(stall_family, failure.frames)] or [stall_family(None)])
 
 
 def run_alone(
-    host: Host, value: Input, earlier: Sequence[Input] = (), watch: Watch = "off", seconds: float | None = None
+    host: Host, value: Input, earlier: Sequence[Input] = (), watch: Watch = Watch.OFF, seconds: float | None = None
 ) -> Job[Report]:
     """A fresh process runs the earlier inputs and then this one, which the report is about.
 
@@ -68,5 +70,7 @@ def run_alone(
         return report
 
 
-def failure_alone(host: Host, value: Input, earlier: Sequence[Input] = (), watch: Watch = "off") -> Job[Failure | None]:
+def failure_alone(
+    host: Host, value: Input, earlier: Sequence[Input] = (), watch: Watch = Watch.OFF
+) -> Job[Failure | None]:
     return (yield from run_alone(host, value, earlier, watch)).failures.get(0)

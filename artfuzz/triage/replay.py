@@ -18,7 +18,8 @@ from artfuzz.triage.findings.store import Store, finding_folders, locked, read_f
 from artfuzz.triage.shrinking.refining import refine
 from artfuzz.triage.stored import load_inputs
 from artfuzz.worker.loading.specs import is_program
-from artfuzz.worker.protocol import CODE_FIELDS, Recipe
+from artfuzz.worker.messages import LoadOptions
+from artfuzz.worker.protocol.recipe import CODE_FIELDS, Recipe
 
 _SHRINK_ROUNDS = 12  # each as long as a run would give it
 
@@ -53,7 +54,7 @@ def load_findings(path: Path, no_guard: bool = False) -> Iterator[Loaded]:
             finding, recipe, kind = read_finding(folder)
             recipe = replace(recipe, no_guard=recipe.no_guard or no_guard)
             if recipe not in hosts:
-                hosts[recipe] = stack.enter_context(Host(for_replay(recipe, folder), literals=True))
+                hosts[recipe] = stack.enter_context(Host(for_replay(recipe, folder), LoadOptions(literals=True)))
             space = space_for(hosts[recipe].description, recipe.target)
             try:
                 if space.kind != kind:

@@ -17,7 +17,10 @@ from artfuzz.triage.experiments import failure_alone, shows, symptom_of
 from artfuzz.triage.findings.finding import Finding
 from artfuzz.triage.findings.store import Store, finding_folders, read_finding, spec_of
 from artfuzz.triage.triage import Triage
-from artfuzz.worker.protocol import CODE_FIELDS, Failure, Input, Recipe, as_bytes
+from artfuzz.worker.messages import LoadOptions
+from artfuzz.worker.protocol.basics import Input, as_bytes
+from artfuzz.worker.protocol.failures import Failure
+from artfuzz.worker.protocol.recipe import CODE_FIELDS, Recipe
 
 # A pass is believed after so many tries, or seconds; more for a finding that is known to fail only now and then.
 _TRIES, _FLAKY_TRIES = (4, 0.1), (60, 2.0)
@@ -26,7 +29,7 @@ _WHERE = ("target", "cwd", "pythonpath", "python", "no_guard", "face_value")
 
 
 def code_hash(host: Host) -> str:
-    files = sorted(filter(Path.is_file, map(Path, {*host.description["files"], host.description["file"] or ""})))
+    files = sorted(filter(Path.is_file, map(Path, {*host.description.files, host.description.file or ""})))
     return sha1(b"".join(map(read_bytes, files)))[:12]
 
 
@@ -56,7 +59,7 @@ def retry(host: Host, space: Space, finding: Finding) -> bool:
         finding.fixed = finding.fixed or not is_doubtful or finding.code not in ("", code)
         return False
     if not shows(failure, symptom_of(finding.failure, finding.signature)):
-        finding.signature = failure["signatures"][0]
+        finding.signature = failure.signature
     finding.failure, finding.fixed, finding.confirmed, finding.code = failure, False, True, code
     return True
 
@@ -122,5 +125,5 @@ class StoredFindings:
 
     def _host_for(self, recipe: Recipe) -> Host:
         if recipe not in self._hosts:
-            self._hosts[recipe] = self._stack.enter_context(Host(recipe, literals=True))
+            self._hosts[recipe] = self._stack.enter_context(Host(recipe, LoadOptions(literals=True)))
         return self._hosts[recipe]

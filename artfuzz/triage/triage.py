@@ -19,7 +19,9 @@ from artfuzz.triage.findings.finding import LIMITS, WRONG_RESULTS, Finding
 from artfuzz.triage.grouping.catalogue import Catalogue
 from artfuzz.triage.grouping.examination import Examiner
 from artfuzz.triage.shrinking.refining import refine
-from artfuzz.worker.protocol import Failure, Input
+from artfuzz.worker.messages import Topic
+from artfuzz.worker.protocol.basics import Input
+from artfuzz.worker.protocol.failures import Failure
 
 EXAMINING_SHARE = 0.35  # of the time; under --runs, of the executions
 _FIRST_EXAMINATIONS = 4000  # executions, so that a short run looks too
@@ -45,7 +47,7 @@ class Triage:
         self._histories: dict[Worker, History] = {}
         self._began = self._last_news = time.monotonic()
         self._executions, self._has_turn = 0, False
-        self._remarked: set[str] = set()
+        self._remarked: set[tuple[Topic, str]] = set()
 
     # What the loop calls.
 
@@ -64,20 +66,20 @@ class Triage:
     def note(
         self, value: Input, failure: Failure, execution: int, seconds: float, history: Callable[[], list[Input]] = list
     ) -> None:
-        for signature in failure["signatures"]:
+        for signature in failure.signatures:
             sighting, owners = Sighting(value, failure, signature, execution, seconds), self.catalogue.owners
             symptom = sighting.symptom
             self.catalogue.sightings[symptom] += 1
-            if symptom in owners and (owners[symptom] or failure["kind"] not in LIMITS):
-                if self.thorough and failure["kind"] in WRONG_RESULTS:
+            if symptom in owners and (owners[symptom] or failure.kind not in LIMITS):
+                if self.thorough and failure.kind in WRONG_RESULTS:
                     self._examiner.note(sighting)
-            elif failure["kind"] in LIMITS:
+            elif failure.kind in LIMITS:
                 if self.hangs.admits(sighting):
                     job = self.hangs.decide(sighting, self.usual_seconds, self.thorough, self._announce)
                     self._agenda.add(STALL, job)
             elif not self.thorough:
                 self._tally(sighting)
-            elif len(owners) < 4 * _MAX_FINDINGS or failure["kind"] not in WRONG_RESULTS:
+            elif len(owners) < 4 * _MAX_FINDINGS or failure.kind not in WRONG_RESULTS:
                 owners[symptom] = None
                 sighting.history = history()
                 self._confirmer.waiting.append(sighting)
@@ -160,7 +162,7 @@ class Triage:
             example = f" The input was {self.space.show(inputs[remark.index or 0])[:200]}" if has_input else ""
             self._notify(remark.key, remark.text + example)
 
-    def _notify(self, key: str, text: str) -> None:
+    def _notify(self, key: tuple[Topic, str], text: str) -> None:
         if key not in self._remarked:
             self._remarked.add(key)
             self._events.append(Notice(text))

@@ -9,12 +9,12 @@ import socket
 from importlib import import_module
 from typing import Any
 
-from .protocol import SideName
+from .protocol.basics import Role
 
 MAX_BATCH = 4096
 # Whose code a worker is running. OURS is the time between calls, which counts against nobody.
 TARGET, ORACLE, CHECK, OURS = range(4)
-SIDES: tuple[SideName, ...] = ("target", "oracle", "check", "target")
+SIDES: tuple[Role, ...] = (Role.TARGET, Role.ORACLE, Role.CHECK, Role.TARGET)
 
 
 class Unpickler(pickle.Unpickler):

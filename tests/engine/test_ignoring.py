@@ -9,7 +9,9 @@ from artfuzz.errors import UsageError
 from artfuzz.triage.findings.finding import Finding
 from artfuzz.triage.findings.ignore_file import IgnoreFile
 from artfuzz.triage.findings.store import read_finding
-from artfuzz.worker.protocol import Recipe, as_bytes
+from artfuzz.worker.protocol.basics import Role, as_bytes
+from artfuzz.worker.protocol.failures import Failure, FailureKind, Signature
+from artfuzz.worker.protocol.recipe import Recipe
 
 TWO_BUGS = """
 def parse(text: str):
@@ -77,8 +79,8 @@ def test_any_input_and_reason_are_read_back(tmp_path, seed):
     rng, folder = random.Random(seed), tmp_path
     text = "".join(rng.choices("a '\"\\\n\r\t\0\x7fé\u2028\U0001f600#[=", k=8))
     value, reason = rng.choice([text, text + "\ud800", rng.randbytes(8), ""]), text[::-1]
-    failure = {"kind": "crash", "side": "target", "frames": [], "target": "", "oracle": None}
-    finding = Finding("crash-1", ("SIGSEGV at m.py:3 in f", ""), failure, value, value, 1, 0.0, earlier=[value])
+    failure = Failure(FailureKind.CRASH, Role.TARGET, [Signature("SIGSEGV at m.py:3 in f")], [""], "", None, [])
+    finding = Finding("crash-1", failure.signature, failure, value, value, 1, 0.0, earlier=[value])
     assert IgnoreFile(str(folder)).add(finding, Recipe("m:f"), reason)
     again = IgnoreFile(str(folder))
     [entry] = again.entries

@@ -12,7 +12,7 @@ from artfuzz.triage.findings.finding import Finding
 from artfuzz.triage.findings.ignore_file import IgnoreFile
 from artfuzz.triage.findings.store import read_finding
 from artfuzz.triage.replay import folders_at
-from artfuzz.worker.protocol import as_bytes
+from artfuzz.worker.protocol.basics import as_bytes
 
 
 def execute(options: dict[str, Any], screen: Screen) -> tuple[int, dict[str, Any]]:

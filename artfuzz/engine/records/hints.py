@@ -8,9 +8,10 @@ from artfuzz.errors import UsageError
 from artfuzz.execution.worker import Worker
 from artfuzz.worker.judging.guarded_judge import stopped_outcome
 from artfuzz.worker.loading.specs import is_program
-from artfuzz.worker.protocol import GetOutcomes
+from artfuzz.worker.messages import GetOutcomes
+from artfuzz.worker.protocol.basics import InputKind
+from artfuzz.worker.protocol.failures import FailureKind
 from artfuzz.worker.results.novelty import kind_of
-from artfuzz.worker.results.outcomes import restored
 
 _WANTS_BYTES = re.compile(r"bytes-like|'str' object has no attribute 'decode'|(must be|expected|requires?) (a )?bytes")
 _WANTS_STR = re.compile(r"string pattern on a bytes|'bytes' object has no attribute 'encode'|(must be|expected) str")
@@ -41,16 +42,24 @@ def hints(campaign: Campaign) -> Iterator[str]:
 
 def _about_the_check(campaign: Campaign) -> str | None:
     catalogue = campaign.catalogue
-    broken = [each for each in catalogue.findings if each.kind == "property" and each.difference.startswith("check(")]
+    broken = [
+        each
+        for each in catalogue.findings
+        if each.kind == FailureKind.PROPERTY and each.difference.startswith("check(")
+    ]
     failures = sum(count for symptom, count in catalogue.sightings.items() if symptom[0] == "property")
     if not broken or failures < max(10, campaign.accepted):
         return None
-    form = "all the arguments as one tuple, even if there is only one" if campaign.space.kind == "args" else "the input"
+    form = (
+        "all the arguments as one tuple, even if there is only one"
+        if campaign.space.kind == InputKind.ARGS
+        else "the input"
+    )
     return f"The check fails on every input. It is handed {form}, and then the result: {broken[0].difference}"
 
 
 def _about_the_input(campaign: Campaign) -> str | None:
-    outcomes = " ".join(finding.failure["target"] for finding in campaign.catalogue.findings)
+    outcomes = " ".join(finding.failure.target for finding in campaign.catalogue.findings)
     kind, share = campaign.space.kind, campaign.accepted / max(1, campaign.executions)
     other = {"str": ("bytes", _WANTS_BYTES), "bytes": ("str", _WANTS_STR)}.get(kind)
     if other and share < 0.1 and other[1].search(outcomes):
@@ -62,7 +71,7 @@ def _about_the_input(campaign: Campaign) -> str | None:
     if is_program(campaign.settings.target) and not campaign.accepted and campaign.executions >= 10:
         with Worker(campaign.host) as worker:
             report = worker.run(GetOutcomes([campaign.space.load(b"")]))
-        outcome = "failed" if report.died else restored(report.answer[0])
+        outcome = report.answer.target if report.answer else "failed"
         return (
             f"The program accepted no input. Given an empty one, it {outcome}\n"
             "Check its command line, which runs without a shell, or give valid examples with --seeds."

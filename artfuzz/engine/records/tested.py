@@ -6,7 +6,7 @@ from typing import Any
 
 from artfuzz.execution.worker import Report
 from artfuzz.triage.findings.finding import Place
-from artfuzz.worker.protocol import Description, Function
+from artfuzz.worker.protocol.description import Description, Function
 from artfuzz.worker.results.outcomes import in_stdlib
 
 _WRAPPER_LINES = 12  # with no more code than this, a target only hands its input to a library
@@ -18,7 +18,7 @@ class Tested:
         self.functions: dict[tuple[str, str, int], Function] = {}
         self.places: dict[int, Place] = {}  # by the feature of each line
         self.ran: set[Any] = set()
-        self._add(description["functions"])
+        self._add(description.functions)
 
     def _add(self, functions: Iterable[Function]) -> None:
         for function in functions:
@@ -34,7 +34,7 @@ class Tested:
 
     def _own(self) -> list[Function]:
         """The user's code, or else the installed package that holds the target."""
-        home = _package_of(self.description["file"] or "")
+        home = _package_of(self.description.file or "")
         own = [each for each in self.functions.values() if _package_of(each.file) == home]
         if home or sum(len(each.lines) for each in own) > _WRAPPER_LINES:
             return own
@@ -65,8 +65,8 @@ class Tested:
         for file, line in sorted(self.places[feature] for feature in lines - self.ran):
             missed.setdefault(file, []).append(line)
         return {
-            "varied": self.description["varied"],
-            "fixed": self.description["fixed"],
+            "varied": self.description.varied,
+            "fixed": self.description.fixed,
             "unreached": [each.name for each in never],
             "functions_total": len(own),
             "lines_run": len(lines & self.ran),

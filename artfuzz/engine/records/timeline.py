@@ -9,7 +9,7 @@ from artfuzz.inputs.dictionary import Dictionary
 from artfuzz.inputs.space import Space
 from artfuzz.qgrams.strategies.entropy import Entropy
 from artfuzz.worker.feedback.features import is_branch
-from artfuzz.worker.protocol import Input
+from artfuzz.worker.protocol.basics import Input
 
 _GROWTH = 1.15  # from one point to the next, so that a run of any length has few
 _SAMPLE, _SAMPLE_CHARACTERS = 32, 1 << 15  # from each batch

@@ -8,7 +8,7 @@ from collections import deque
 from collections.abc import Sequence
 from typing import Any
 
-from artfuzz.worker.protocol import Failure, Signature
+from artfuzz.worker.protocol.failures import Failure, Signature
 
 SHARE = 0.12  # well under the fifth that is promised, because a pattern is learnt only by paying for it
 _NOMINAL_EXECUTIONS = 200  # what one is taken to cost when the clock must not decide anything
@@ -29,8 +29,8 @@ class Avoidance:
         self._passed.extend(inputs)
 
     def lost(self, value: Any, failure: Failure, seconds: float) -> None:
-        is_known = failure["signatures"][0] in self._seen
-        self._seen.add(failure["signatures"][0])
+        is_known = failure.signature in self._seen
+        self._seen.add(failure.signature)
         if is_known:
             self.lost_seconds += seconds
             self._losses += 1

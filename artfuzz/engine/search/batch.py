@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from artfuzz.inputs.source import Step
-from artfuzz.worker.protocol import Input
+from artfuzz.worker.protocol.basics import Input
 
 
 @dataclass

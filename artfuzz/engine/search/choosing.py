@@ -18,7 +18,7 @@ from artfuzz.qgrams.selector import make_strategy
 from artfuzz.qgrams.strategies.batched import BatchedEntropy
 from artfuzz.qgrams.strategies.strategy import Shortest, Strategy, best_of_each
 from artfuzz.worker.loading.specs import load
-from artfuzz.worker.protocol import LoadError
+from artfuzz.worker.protocol.basics import LoadError
 
 EDITS = {0: 0.12, 1: 0.48, 2: 0.25, 4: 0.15}  # how far from its parent a candidate lies, and how often
 _NOTHING = Step(Parent(""), 0)

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from artfuzz.inputs.source import Parent
-from artfuzz.worker.protocol import Input
+from artfuzz.worker.protocol.basics import Input
 
 MAX_PARENTS = 20_000
 _SEED_APPEAL = 20  # a seed is valid and meaningful, which few of its descendants are

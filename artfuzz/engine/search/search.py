@@ -19,10 +19,12 @@ from artfuzz.engine.search.substitution import Substitution
 from artfuzz.engine.search.tracing import Tracing
 from artfuzz.engine.settings.given import Given
 from artfuzz.engine.settings.settings import Settings
-from artfuzz.execution.worker import Report
+from artfuzz.execution.worker import Answered, Report
 from artfuzz.inputs.dictionary import Dictionary
 from artfuzz.inputs.space import Space
-from artfuzz.worker.protocol import FAILED, Input, Literals
+from artfuzz.worker.messages import FAILED
+from artfuzz.worker.protocol.basics import Input, InputKind
+from artfuzz.worker.protocol.description import Literals
 
 
 class Lesson(NamedTuple):
@@ -36,7 +38,7 @@ class Search:
         np.empty(24 << 20, np.uint8)
         self.settings = settings
         rng, array_rng = random.Random(seed), np.random.default_rng(seed)
-        self.dictionary = Dictionary(rng, space.kind == "bytes", settings.surrogates)
+        self.dictionary = Dictionary(rng, space.kind == InputKind.BYTES, settings.surrogates)
         self.corpus = Corpus(array_rng)
         self.features: set[Any] = set()  # the branches, lines, edges and kinds of outcome of inputs that passed
         longest = max(map(space.length, given.seeds), default=0)
@@ -104,7 +106,7 @@ class Search:
         self._handed_out -= len(batch.inputs) - len(allowed)
         return batch if len(allowed) == len(batch.inputs) else batch.only(allowed)
 
-    def learn(self, batch: Batch, report: Report, elapsed: float) -> Lesson:
+    def learn(self, batch: Batch, report: Answered[Any], elapsed: float) -> Lesson:
         """The report may cover only the start of the batch. The rest is handed out again."""
         if self._tracing and batch.traced:
             following = self._tracing.learn(batch, report)

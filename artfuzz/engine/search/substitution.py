@@ -15,7 +15,8 @@ from artfuzz.inputs.source import Parent, Step
 from artfuzz.inputs.space import Space
 from artfuzz.inputs.text.structure import Structure
 from artfuzz.inputs.typed.drawing import encode
-from artfuzz.worker.protocol import Comparison, Input
+from artfuzz.worker.messages import Comparison
+from artfuzz.worker.protocol.basics import Input
 
 _TRIES = 3  # for each value that one comparison wants
 _PER_PARENT, _PER_COMPARISON, _KEY_PLACES = 120, 24, 50
@@ -78,7 +79,7 @@ class Substitution:
     def _as_written(self, word: Input) -> str:
         """As it would stand in an input. Arguments and calls are JSON."""
         text = self.dictionary.native(word)
-        return text if self.space.kind in ("str", "bytes") else encode(text)[1:-1]
+        return text if self.space.kind.is_text else encode(text)[1:-1]
 
     def _with_key(self, text: str, key: str) -> Iterator[str]:
         """The target asks for an attribute, option or header that the input does not have."""

@@ -5,9 +5,9 @@ import time
 from artfuzz.engine.search.batch import Batch
 from artfuzz.engine.search.corpus import Corpus
 from artfuzz.engine.search.substitution import Substitution
-from artfuzz.execution.worker import Report
+from artfuzz.execution.worker import Answered
 from artfuzz.inputs.source import Step
-from artfuzz.worker.protocol import Comparison
+from artfuzz.worker.messages import Comparison
 
 _HEAD_START = 300  # executions, in which plain edits find the bugs that are near
 _SHARE = 0.1  # of the time
@@ -37,7 +37,7 @@ class Tracing:
         self._steps = [Step(parents[at], 0) for at in chosen]
         return Batch([step.parent.value for step in self._steps], self._steps, counted=False, traced=True)
 
-    def learn(self, batch: Batch, report: Report) -> Batch:
+    def learn(self, batch: Batch, report: Answered[list[list[Comparison]]]) -> Batch:
         """The rest of the batch if it was cut short, and otherwise the inputs that come of it."""
         began = time.monotonic()
         self._under_way.update(zip(batch.inputs, report.answer or (), strict=False))

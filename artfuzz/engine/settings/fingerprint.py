@@ -11,7 +11,8 @@ from artfuzz.engine.settings.settings import Settings
 from artfuzz.execution.host import Host
 from artfuzz.formats.files import read_bytes, sha1
 from artfuzz.worker.loading.specs import file_of
-from artfuzz.worker.protocol import CODE_FIELDS, as_bytes
+from artfuzz.worker.protocol.basics import as_bytes
+from artfuzz.worker.protocol.recipe import CODE_FIELDS
 from artfuzz.worker.results.outcomes import in_stdlib
 
 # Stored trials and kills are filed under a hash of these, in this order. Other settings count only when they are set.
@@ -23,7 +24,7 @@ _ALWAYS = """target oracle check allow ignore_rejected tolerance input exclude m
 def fingerprint(settings: Settings, host: Host, given: Given, more_files: Iterable[str], extra: Any) -> str:
     """Where and how widely the work runs, and its seed, are no part of it."""
     named = [file_of(getattr(settings, name)) for name in (*CODE_FIELDS[1:], "generator")] + [host.recipe.model]
-    files = {*host.description["files"], *more_files, *(str(Path(settings.cwd, file)) for file in named if file)}
+    files = {*host.description.files, *more_files, *(str(Path(settings.cwd, file)) for file in named if file)}
     sources = {file: read_bytes(Path(file)) for file in files if Path(file).is_file()}
     contents = sorted(map(sha1, [*sources.values(), *_interpreter_files(host, sources)]))
     essence = replace(settings, jobs=1, cluster=None, out=None, junit=None, seed=None, cwd="", pythonpath="")
@@ -34,7 +35,7 @@ def fingerprint(settings: Settings, host: Host, given: Given, more_files: Iterab
 
 def _interpreter_files(host: Host, sources: dict[str, bytes]) -> list[bytes]:
     """The modules that import the user's own. Stored hashes include them, so they must stay."""
-    own = [sources.get(file, b"") for file in host.description["files"] if file.endswith(".py") and not in_stdlib(file)]
+    own = [sources.get(file, b"") for file in host.description.files if file.endswith(".py") and not in_stdlib(file)]
     names = ["importlib._bootstrap", "importlib._bootstrap_external"] * bool(own)
     names += ["__future__"] * any(b"from __future__ import" in source for source in own)
     return [read_bytes(Path(str(import_module(name).__file__))) for name in names]

@@ -16,7 +16,8 @@ from artfuzz.execution.host import _interpreter, scratch_file
 from artfuzz.triage.findings.store import spec_of
 from artfuzz.worker.channel import Channel
 from artfuzz.worker.loading.specs import is_graph, is_program
-from artfuzz.worker.protocol import BOOT, LOADING, Refused
+from artfuzz.worker.messages import Refused
+from artfuzz.worker.protocol.basics import BOOT, LOADING
 
 
 def with_tests(settings: Settings) -> Settings:

@@ -10,7 +10,7 @@ from artfuzz.errors import UsageError
 from artfuzz.formats.dictfile import read_dictionary
 from artfuzz.formats.seed_folders import read_seeds
 from artfuzz.inputs.space import Space
-from artfuzz.worker.protocol import Input, as_bytes
+from artfuzz.worker.protocol.basics import Input, InputKind, as_bytes
 
 
 @dataclass(frozen=True)
@@ -30,7 +30,7 @@ def read_given(settings: Settings, space: Space) -> Given:
             raise UsageError(f"Cannot use the seed {seed!r:.70}: {reason}. {_remedy(space, seed)}") from None
     seeds += _recorded(settings, space, notices)
     limit = settings.max_len
-    if limit and space.kind in ("str", "bytes") and any(len(seed) > limit for seed in seeds):
+    if limit and space.kind.is_text and any(len(seed) > limit for seed in seeds):
         notices.append(f"Seeds longer than --max-len were cut to {limit}.")
         seeds = [seed[:limit] for seed in seeds]
     entries = [entry for path in settings.dict for entry in read_dictionary(path, notices)]
@@ -41,18 +41,18 @@ def _is_binary(space: Space) -> bool:
     """Whether seed files are to be taken as they are, whatever encoding they seem to have."""
     shapes = [each["shape"].get("inner", each["shape"]) for each in getattr(space, "parameters", ())]
     texts = [shape["type"] for shape in shapes if shape["type"] in ("str", "bytes")]
-    return space.kind == "bytes" or (space.kind == "args" and texts[:1] == ["bytes"])
+    return space.kind == InputKind.BYTES or (space.kind == InputKind.ARGS and texts[:1] == ["bytes"])
 
 
 def _remedy(space: Space, seed: Any) -> str:
     if not isinstance(seed, str | bytes):
-        return "Give values that fit the annotations." if space.kind == "args" else "Give str or bytes."
-    return "Pass --input bytes." if space.kind == "str" else "Write it as JSON, like the input of a finding."
+        return "Give values that fit the annotations." if space.kind == InputKind.ARGS else "Give str or bytes."
+    return "Pass --input bytes." if space.kind == InputKind.STR else "Write it as JSON, like the input of a finding."
 
 
 def _inputs_for(space: Space, seed: Any, notices: list[str]) -> list[Input]:
     is_text = isinstance(seed, str | bytes)
-    if space.kind != "args":
+    if space.kind != InputKind.ARGS:
         if not is_text:
             raise ValueError(
                 f"the target takes {'calls, as JSON text' if space.kind in ('calls', 'pages') else space.kind}"
@@ -74,7 +74,7 @@ def _inputs_for(space: Space, seed: Any, notices: list[str]) -> list[Input]:
 def _recorded(settings: Settings, space: Space, notices: list[str]) -> list[Input]:
     if not settings.recorded:
         return []
-    if space.kind in ("calls", "pages"):
+    if space.kind.is_sequence:
         raise UsageError("--from-tests records the calls of a function. Name one method, as file.py:Class.method.")
     seeds = []
     for call in map(json.loads, settings.recorded):

@@ -10,7 +10,8 @@ from artfuzz.engine.settings.settings import Settings, checked, make_settings
 from artfuzz.errors import UsageError
 from artfuzz.formats.files import read_bytes, read_text
 from artfuzz.worker.loading.specs import file_of
-from artfuzz.worker.protocol import CODE_FIELDS, Code
+from artfuzz.worker.protocol.basics import Code
+from artfuzz.worker.protocol.recipe import CODE_FIELDS
 
 
 def configured(target: Code, options: dict[str, Any], start: Path | None = None) -> Settings:

@@ -7,7 +7,7 @@ import re
 from collections.abc import Callable
 from dataclasses import dataclass, field, fields, replace
 from pathlib import Path
-from typing import Any, get_args
+from typing import Any
 
 from artfuzz.errors import UsageError
 from artfuzz.execution.host import python_path
@@ -15,10 +15,11 @@ from artfuzz.execution.revisions.against import pinned
 from artfuzz.qgrams.choices import STRATEGIES, TOKENS
 from artfuzz.triage.findings.store import spec_of
 from artfuzz.worker.loading.specs import is_graph
-from artfuzz.worker.protocol import CODE_FIELDS, Code, InputKind, Recipe
+from artfuzz.worker.protocol.basics import Code, InputKind
+from artfuzz.worker.protocol.recipe import CODE_FIELDS, Recipe
 
 DEFAULT_SECONDS = 10.0
-INPUTS: tuple[str, ...] = get_args(InputKind)
+INPUTS: tuple[str, ...] = tuple(InputKind)
 # There is no part called "mix" to switch off, but scripts may name it.
 FEATURES = ("literals", "text-edits", "feedback", "branches", "comparisons", "mix", "adaptive-w", "avoidance")
 
@@ -191,7 +192,7 @@ _READERS: dict[str, Callable[[Any], Any]] = {
     "examples": _several(lambda value: value),
     "vary": _several(_text, commas=True),
     "without": _several(one_of(FEATURES), commas=True),
-    "input": one_of(INPUTS),
+    "input": lambda value: InputKind(one_of(INPUTS)(value)),
     "strategy": one_of(STRATEGIES),
     "tokens": one_of(TOKENS),
     "tolerance": fraction,

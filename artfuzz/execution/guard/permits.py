@@ -11,7 +11,7 @@ from pathlib import Path
 
 from artfuzz.execution.guard import variants
 from artfuzz.worker.guard.mailbox import DELETE, NATIVE, RENAME, WRITE, Action, Rules, Site
-from artfuzz.worker.protocol import Input
+from artfuzz.worker.protocol.basics import Input
 
 MAX_PER_SITE = 64
 _MAX_MOVES = 8

@@ -8,7 +8,7 @@ from functools import partial
 from itertools import islice
 from typing import Any
 
-from artfuzz.worker.protocol import Input
+from artfuzz.worker.protocol.basics import Input
 
 _WORD, _PATH = "fade", "fade/dace.bead"  # the first is valid hex and base64 too
 _PLAIN = string.ascii_letters + string.digits

@@ -10,7 +10,7 @@ from artfuzz.errors import UsageError
 from artfuzz.execution.revisions.releases import install, is_release
 from artfuzz.execution.revisions.repository import Repository
 from artfuzz.worker.loading.specs import file_of, is_graph, is_program
-from artfuzz.worker.protocol import Recipe
+from artfuzz.worker.protocol.recipe import EarlierCopy, Recipe
 
 
 def pinned(recipe: Recipe) -> str:
@@ -29,9 +29,9 @@ def with_earlier_copy(recipe: Recipe) -> Recipe:
         return recipe
     if is_release(recipe.against):
         folder = install(recipe.against, recipe.oracle_python or recipe.python or sys.executable)
-        return replace(recipe, against_copy=(str(folder), ""))
+        return replace(recipe, against_copy=EarlierCopy(str(folder), None))
     repository = _repository(recipe)
-    return replace(recipe, against_copy=(str(repository.copy_of(recipe.against)), str(repository.root)))
+    return replace(recipe, against_copy=EarlierCopy(str(repository.copy_of(recipe.against)), str(repository.root)))
 
 
 def _repository(recipe: Recipe) -> Repository:

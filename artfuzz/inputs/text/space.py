@@ -11,7 +11,7 @@ from artfuzz.inputs.text.mutator import Mutator
 from artfuzz.inputs.text.shrinking import text_passes
 from artfuzz.qgrams.packed import Tokenizer
 from artfuzz.qgrams.tokens import chars
-from artfuzz.worker.protocol import Input, InputKind
+from artfuzz.worker.protocol.basics import Input, InputKind
 
 
 class TextSpace(Space):

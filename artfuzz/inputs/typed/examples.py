@@ -11,7 +11,7 @@ from artfuzz.inputs.typed.drawing import MAX_DEPTH, Values
 from artfuzz.inputs.typed.forms.containers import held_in
 from artfuzz.inputs.typed.forms.form import tagged
 from artfuzz.inputs.typed.space import ArgumentSpace
-from artfuzz.worker.protocol import Input, as_bytes
+from artfuzz.worker.protocol.basics import Input, as_bytes
 from artfuzz.worker.typed.encoding import encoded
 from artfuzz.worker.typed.known_types import CARRIERS, Shape
 from artfuzz.worker.typed.namespaces import Unsupported

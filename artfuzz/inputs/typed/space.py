@@ -21,7 +21,8 @@ from artfuzz.inputs.typed.forms.reading import form_of_arguments
 from artfuzz.inputs.typed.shrinking import argument_list, argument_sources, simpler, simpler_together
 from artfuzz.qgrams.packed import Tokenizer
 from artfuzz.worker.loading.classes import BROWSER_PARAMETER, CONSTRUCTOR
-from artfuzz.worker.protocol import Description, Input, InputKind
+from artfuzz.worker.protocol.basics import Input, InputKind
+from artfuzz.worker.protocol.description import Description
 from artfuzz.worker.typed.known_types import Shape
 
 MAX_NESTING = 100  # of a seed's JSON
@@ -33,8 +34,8 @@ class JsonSpace(Space):
 
     def __init__(self, name: str, description: Description, knows_text: bool = True) -> None:
         self.name = name
-        self.shape = description["shape"]
-        self.hooks = description["hooks"]
+        self.shape = description.shape
+        self.hooks = description.hooks
         self.knows_text = knows_text
 
     def is_in_order(self, data: Any) -> bool:
@@ -72,7 +73,7 @@ class JsonSpace(Space):
 
 
 class ArgumentSpace(JsonSpace):
-    kind = "args"
+    kind = InputKind.ARGS
 
     def __init__(self, name: str, description: Description, knows_text: bool = True) -> None:
         super().__init__(name, description, knows_text)
@@ -96,7 +97,7 @@ class ArgumentSpace(JsonSpace):
 
 
 class CallSpace(JsonSpace):
-    kind: InputKind = "calls"
+    kind: InputKind = InputKind.CALLS
     max_len = MAX_CALLS
 
     def __init__(self, name: str, description: Description, knows_text: bool = True) -> None:
@@ -135,13 +136,13 @@ class CallSpace(JsonSpace):
 
 
 class PageSpace(CallSpace):
-    kind = "pages"
+    kind = InputKind.PAGES
     width = 30
     mutates = False
 
     def __init__(self, name: str, description: Description) -> None:
-        self.graph = Graph(description["shape"])
-        self.browser = description["browser"]
+        self.graph = Graph(description.shape)
+        self.browser = description.browser
         super().__init__(name, description)
 
     def _methods(self) -> dict[str, list[Shape]]:

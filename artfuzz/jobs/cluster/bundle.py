@@ -11,7 +11,8 @@ from artfuzz.engine.settings.settings import Settings
 from artfuzz.errors import UsageError
 from artfuzz.formats.files import read_bytes
 from artfuzz.worker.loading.specs import file_of, import_root, is_program
-from artfuzz.worker.protocol import CODE_FIELDS, PROGRAM_PREFIX, Code
+from artfuzz.worker.protocol.basics import PROGRAM_PREFIX, Code
+from artfuzz.worker.protocol.recipe import CODE_FIELDS
 
 MAX_BUNDLE = 16 << 20
 Bundle = dict[str, bytes]  # by absolute path

@@ -21,7 +21,7 @@ from artfuzz.engine.settings.settings import Settings
 from artfuzz.errors import UsageError
 from artfuzz.execution.host import signals_held
 from artfuzz.jobs.cluster.bundle import Bundle, pack, unpack
-from artfuzz.worker.protocol import Code
+from artfuzz.worker.protocol.basics import Code
 
 WORKER_SECONDS = 30.0  # how long a cluster may be without any worker
 Kept = TypeVar("Kept")

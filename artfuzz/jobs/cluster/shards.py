@@ -17,7 +17,7 @@ from artfuzz.qgrams.counts import Counts
 from artfuzz.triage.events import Notice
 from artfuzz.triage.experiments import symptom_of
 from artfuzz.triage.findings.finding import Finding
-from artfuzz.worker.protocol import Input
+from artfuzz.worker.protocol.basics import Input
 
 if TYPE_CHECKING:
     from artfuzz.jobs.cluster.pool import Context
@@ -110,7 +110,7 @@ def _merge(campaign: Campaign, added: State) -> Executed:
     campaign.store.update_corpus(added.corpus, [])
     campaign.tested.ran.update(added.ran)
     for finding in added.findings:
-        failure = finding.failure | {"signatures": [finding.signature], "differences": [finding.difference]}
+        failure = replace(finding.failure, signatures=[finding.signature], differences=[finding.difference])
         campaign.triage.note(
             finding.original_value, failure, campaign.executions + finding.first_execution, campaign.seconds
         )

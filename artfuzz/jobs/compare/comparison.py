@@ -22,6 +22,7 @@ from artfuzz.jobs.compare.verdict import verdict
 from artfuzz.jobs.mutants.making.catalogue import Catalogue
 from artfuzz.jobs.mutants.making.choose import catalogue_for
 from artfuzz.triage.findings.store import locked
+from artfuzz.worker.protocol.basics import InputKind
 
 STRATEGIES = ("rarity", "entropy", "shortest", BASELINE)
 TRIAL_RUNS, TRIAL_SECONDS, BUDGET_SECONDS = 2000, 10.0, 60.0
@@ -95,7 +96,7 @@ class Comparison:
             for label in self.trials:
                 campaign = Campaign(replace(self.settings, **strategy_of(label)), host)
             self.space = campaign.space
-            self.notices = [*host.description["notices"], *campaign.given.notices]
+            self.notices = [*host.description.notices, *campaign.given.notices]
             self.catalogue = (
                 catalogue_for(host, self.plan.mutate, self.plan.mutant) if self.plan.mutants else Catalogue()
             )
@@ -181,7 +182,7 @@ class Comparison:
 
 def _graph(space: Any, trials: list[Trial]) -> dict[str, Any] | None:
     """The navigation graph, with the edges that any trial covered."""
-    if space.kind != "pages":
+    if space.kind != InputKind.PAGES:
         return None
     reached = {int(key): execution for trial in trials for key, execution in trial["reached"].items() if key.isdigit()}
     record = graph_record(space, reached, 1) or {}

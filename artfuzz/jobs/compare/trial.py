@@ -13,7 +13,7 @@ from artfuzz.execution.host import Host
 from artfuzz.formats.files import sha1
 from artfuzz.jobs.cluster.pool import Context
 from artfuzz.jobs.mutants.hunt import Hunt
-from artfuzz.worker.protocol import FAILED
+from artfuzz.worker.messages import FAILED, Instrumentation, LoadOptions
 from artfuzz.worker.results.plain import clip
 
 P_TESTS = 50  # the paper's P-measure is the share of the first 50 tests that fail
@@ -21,7 +21,7 @@ Trial = dict[str, Any]
 
 
 def measuring_host(settings: Settings) -> Host:
-    return Host(settings.recipe(), coverage="exact", literals=settings.uses("literals"))
+    return Host(settings.recipe(), LoadOptions(coverage=Instrumentation.EXACT, literals=settings.uses("literals")))
 
 
 def strategy_of(label: str) -> dict[str, Any]:

@@ -7,7 +7,10 @@ from artfuzz.errors import UsageError
 from artfuzz.execution.host import Host
 from artfuzz.execution.worker import Worker
 from artfuzz.triage.findings.finding import LIMITS, Finding
-from artfuzz.worker.protocol import Recipe, RunAll
+from artfuzz.worker.messages import RunAll
+from artfuzz.worker.protocol.basics import Role
+from artfuzz.worker.protocol.failures import FailureKind
+from artfuzz.worker.protocol.recipe import Recipe
 from artfuzz.worker.results.plain import clip
 
 _DEEP = 60  # an input this long may fill the stack by nesting; a shorter one shows a recursion without end
@@ -16,7 +19,7 @@ _MARGIN = 4  # the side that passed a limit must be so many times as slow as the
 
 def excuse_for(finding: Finding, host: Host) -> str | None:
     failure, shown = finding.failure, clip(finding.shown, 60)
-    outcomes = (failure["target"], failure["oracle"] or "")
+    outcomes = (failure.target, failure.oracle or "")
     if len(finding.value) > _DEEP and any(each.startswith("raised RecursionError") for each in outcomes):
         return f"only one version runs out of stack on {shown}, which is not counted: any rewrite moves that limit."
     # When the new version hangs or crashes, the old one is never asked; and either may be just past the limit.
@@ -28,10 +31,10 @@ def excuse_for(finding: Finding, host: Host) -> str | None:
 def _other_version(finding: Finding, host: Host) -> Recipe:
     """The one that was not at fault, by itself."""
     alone = replace(host.recipe, against=None)
-    if finding.failure["side"] != "target":
+    if finding.failure.side != Role.TARGET:
         return alone
-    assert host.description["earlier"] is not None
-    spec, folders = host.description["earlier"]
+    assert host.description.earlier is not None
+    spec, folders = host.description.earlier
     pythonpath = os.pathsep.join(filter(None, [*folders, alone.pythonpath]))
     return replace(alone, target=spec, cwd=folders[0], pythonpath=pythonpath)
 
@@ -40,9 +43,11 @@ def _fails_too(recipe: Recipe, finding: Finding, timeout: float) -> bool:
     try:
         with Host(recipe) as host, Worker(host) as worker:
             report = worker.run(RunAll([finding.value]), worker.limits(seconds=timeout / _MARGIN))
-            if report.died and report.failures[0]["kind"] == "timeout":  # unless its first call was loading something
+            if (
+                report.died and report.failures[0].kind == FailureKind.TIMEOUT
+            ):  # unless its first call was loading something
                 worker.run(RunAll([finding.value[:0]]))
                 report = worker.run(RunAll([finding.value]), worker.limits(seconds=timeout / _MARGIN))
     except UsageError:
         return False
-    return report.died or any(each["kind"] in LIMITS for each in report.failures.values())
+    return report.died or any(each.kind.is_limit for each in report.failures.values())

@@ -11,7 +11,7 @@ from artfuzz.engine.campaign import Campaign
 from artfuzz.execution.worker import Worker
 from artfuzz.jobs.diff.changes import Changes
 from artfuzz.triage.findings.finding import Finding, Place
-from artfuzz.worker.protocol import Fork, RunAll
+from artfuzz.worker.messages import Fork, RunAll, Watch
 
 _FAVOUR, _RAREST = 3.0, 30.0  # for a parent that runs a changed line, and at most for one that few others run
 _ASTRAY = 0.15  # of its time is left to a target that has entered no changed function
@@ -57,7 +57,7 @@ class Focus:
         values = [parent.value for parent in corpus.parents[start : start + _AT_ONCE]]
         if not values:
             return
-        with Worker(campaign.host, Fork("traces")) as worker:
+        with Worker(campaign.host, Fork(Watch.TRACES)) as worker:
             traces = [changed & trace for trace in worker.run(RunAll(values)).answer or ()]
         runners.update(feature for trace in traces for feature in trace)
         self._traced[campaign] = (total := start + len(values), runners)
@@ -70,7 +70,7 @@ class Focus:
         changed = self._features(campaign)
         traces = (example.trace for example in campaign.catalogue.examples.get(finding.id, [])[:1])
         ran = frozenset(changed[feature] for trace in traces for feature in trace & changed.keys())
-        return {(finding.signature[0], ran)} if ran else set()
+        return {(finding.signature.family, ran)} if ran else set()
 
     def counts(self) -> tuple[int, int]:
         """Of changed statements: those that ran, and all."""

@@ -23,7 +23,8 @@ from artfuzz.jobs.survey.survey import Plan
 from artfuzz.jobs.survey.targets import Target, make_targets, prominence, rank, try_targets
 from artfuzz.triage.findings.finding import Finding
 from artfuzz.worker.discovery.questions import Entry, ListEntries
-from artfuzz.worker.protocol import Input, RunAll, as_bytes
+from artfuzz.worker.messages import RunAll
+from artfuzz.worker.protocol.basics import Input, as_bytes
 
 _MOST_REMOVED = 20
 _MOST_SECOND_LOOKS = 12  # each starts both versions

@@ -12,7 +12,7 @@ from artfuzz.jobs.cluster.pool import Context, Pool
 from artfuzz.jobs.mutants.judging import Baseline, first_kills, observe
 from artfuzz.jobs.mutants.making.catalogue import Mutant
 from artfuzz.triage.events import Notice
-from artfuzz.worker.protocol import Input
+from artfuzz.worker.protocol.basics import Input
 
 MAX_ROUND = 1024
 _ROUND_SECONDS = 1.5

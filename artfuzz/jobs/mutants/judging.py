@@ -8,13 +8,15 @@ from itertools import takewhile
 from typing import Any, NamedTuple
 
 from artfuzz.execution.host import Host
-from artfuzz.execution.worker import Report, SetupError, Worker
+from artfuzz.execution.worker import Answered, SetupError, Worker
 from artfuzz.jobs.cluster.bundle import moved
 from artfuzz.jobs.cluster.pool import Context
 from artfuzz.jobs.mutants.making.catalogue import Mutant
 from artfuzz.worker.judging.guarded_judge import STOPPED_MESSAGE
-from artfuzz.worker.protocol import ACCEPTED, Compare, Fork, Input, MutantChoice, Observe
-from artfuzz.worker.results.outcomes import REFUSED, restored
+from artfuzz.worker.messages import ACCEPTED, Compare, Fork, LoadOptions, MutantChoice, Observe
+from artfuzz.worker.protocol.basics import Input
+from artfuzz.worker.protocol.failures import FailureKind
+from artfuzz.worker.results.outcomes import REFUSED
 from artfuzz.worker.serving.switch import in_words, same_outcome
 
 # A mutant may take this many times the original's processor time, and a little more.
@@ -61,16 +63,16 @@ def _host(context: Context, name: str = "warm") -> Host:
     def start() -> Host:
         recipe, sources = context.settings.recipe(), context.shared["sources"]
         if name == "warm":
-            return Host(recipe, sources=sources)
+            return Host(recipe, LoadOptions(sources=sources))
         known = _host(context).description
         if name != "cold":
-            return Host(replace(recipe, target=moved(name, context.root) or name, input=recipe.input or known["input"]))
+            return Host(replace(recipe, target=moved(name, context.root) or name, input=recipe.input or known.input))
         own = str(recipe.target).partition(":")[0].partition(".")[0]
         cold = Host(
             recipe,
-            sources=sources,
-            preload=False,
-            imports=[each for each in known["stdlib"] if each.partition(".")[0] != own],
+            LoadOptions(
+                sources=sources, preload=False, imports=[each for each in known.stdlib if each.partition(".")[0] != own]
+            ),
         )
         cold.description, cold.permits = known, _host(context).permits
         return cold
@@ -89,6 +91,7 @@ def observe(context: Context, inputs: dict[int, Input]) -> Baseline:
         del inputs[list(inputs)[(len(report.verdicts) - 1) % len(inputs)]]
     else:
         return Baseline()
+    assert report.answer is not None
     observations, on_import, memory = report.answer
     baseline = Baseline(on_import=on_import, memory=memory * _SLOWDOWN)
     # Whichever input comes first in a fresh process pays for lazy imports and caches.
@@ -99,9 +102,9 @@ def observe(context: Context, inputs: dict[int, Input]) -> Baseline:
     )
     cached: set[int] = set()
     for (index, value), first, again in zip(inputs.items(), observations, observations[len(inputs) :], strict=False):
-        if _was_stopped(restored(first[0])):  # as a test, it would run with no guard
+        if _was_stopped(first[0]):  # as a test, it would run with no guard
             continue
-        if not same_outcome(restored(first[0]), restored(again[0]), context.settings.tolerance):
+        if not same_outcome(first[0], again[0], context.settings.tolerance):
             baseline.unsteady.append(value)
             continue
         baseline.cases[index] = Case(value, first[0], _SPARE_SECONDS + _SLOWDOWN * again[2] + 3 * warm_up)
@@ -120,12 +123,12 @@ def _was_stopped(outcome: Any) -> bool:
 
 def _run(
     context: Context, baseline: Baseline, mutant: Mutant, indices: list[int], stop: bool, patience: float = 1
-) -> Report:
+) -> Answered[str]:
     is_cold = mutant.site in baseline.on_import
     host = _host(context, mutant.spec or ("cold" if is_cold else "warm"))
     cases = [baseline.cases[index] for index in indices]
     limits = [case.limit * patience + host.timeout * bool(mutant.spec) for case in cases]  # a rewrite may be slower
-    memory = None if _host(context).description["browser"] else baseline.memory + _SPARE_MEMORY
+    memory = None if _host(context).description.browser else baseline.memory + _SPARE_MEMORY
     load_limit = 0.2 + _SLOWDOWN * _host(context).load_seconds
     with Worker(host, Fork(mutant=MutantChoice(mutant.site, mutant.choice, memory, load_limit))) as worker:
         try:
@@ -133,7 +136,7 @@ def _run(
             request = Compare([case.value for case in cases], [case.expected for case in cases], limits, stop)
             return worker.run(request, worker.limits(seconds=timeout, memory=memory or host.memory))
         except SetupError as error:
-            return Report(verdicts=[ACCEPTED + 1], answer=f"cannot be loaded. {error}")
+            return Answered(verdicts=[ACCEPTED + 1], answer=f"cannot be loaded. {error}")
 
 
 def _kills(context: Context, baseline: Baseline, mutant: Mutant, indices: list[int]) -> Iterator[Kill]:
@@ -146,9 +149,9 @@ def _kills(context: Context, baseline: Baseline, mutant: Mutant, indices: list[i
             report = _run(context, baseline, mutant, [index], stop=True, patience=2)
         if report.verdicts[-1] != ACCEPTED:
             failure = report.failures.get(0)
-            status = "timeout" if failure and failure["kind"] == "timeout" else "killed"
-            original = in_words(restored(baseline.cases[index].expected))
-            yield Kill(index, status, original, failure["target"] if failure else report.answer)
+            status = "timeout" if failure and failure.kind == FailureKind.TIMEOUT else "killed"
+            original = in_words(baseline.cases[index].expected)
+            yield Kill(index, status, original, failure.target if failure else str(report.answer))
 
 
 def first_kills(context: Context, baseline: Baseline, mutants: list[Mutant]) -> list[tuple[str, Kill | None]]:

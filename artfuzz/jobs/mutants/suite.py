@@ -14,8 +14,7 @@ from artfuzz.formats.files import sha1, write_whole
 from artfuzz.jobs.mutants.hunt import MAX_ROUND, Hunt
 from artfuzz.jobs.mutants.judging import all_kills, first_kills, likely_kills
 from artfuzz.triage.exporting.testfile import TestFile
-from artfuzz.worker.protocol import Input, as_bytes
-from artfuzz.worker.results.outcomes import restored
+from artfuzz.worker.protocol.basics import Input, as_bytes
 
 _SOLVER_SECONDS, _SOLVER_IMPORT_SECONDS = 10, 1.0
 
@@ -89,7 +88,7 @@ def write_suite(hunt: Hunt, out: Path) -> int:
         write_whole(out / "minimal" / sha1(as_bytes(value)), as_bytes(value))
         if number not in cases:
             continue
-        outcome = restored(cases[number].expected)
+        outcome = cases[number].expected
         is_sequence = isinstance(outcome, list)
         lines = file.sequence(value, outcome) if is_sequence else [file.expect(file.call(value, bind=True), outcome)]
         places = sorted({(Path(hunt.mutants[key].file).name, hunt.mutants[key].line) for key in identifiers})

@@ -18,7 +18,8 @@ from artfuzz.jobs.mutants.judging import first_kills, observe
 from artfuzz.jobs.mutants.making.choose import catalogue_for
 from artfuzz.triage.findings.store import read_recipe, reading, recipe_record
 from artfuzz.triage.replay import for_replay
-from artfuzz.worker.protocol import as_bytes
+from artfuzz.worker.messages import LoadOptions
+from artfuzz.worker.protocol.basics import as_bytes
 
 STATUSES = ("killed", "timeout", "survived", "unreached")
 
@@ -118,7 +119,7 @@ def replay_kill(folder: Path) -> dict[str, Any]:
     with reading(folder / "kill.json") as record:
         recipe = for_replay(read_recipe(record, folder), folder)
         mutate, specs = record["mutate"], [record["spec"]] if record["spec"] else []
-    with Host(recipe, literals=True) as host:
+    with Host(recipe, LoadOptions(literals=True)) as host:
         catalogue = catalogue_for(host, mutate, specs)
         space = space_for(host.description, recipe.target)
     mutant = next((each for each in catalogue.mutants if each.id == record["id"]), None)

@@ -5,7 +5,8 @@ from collections import Counter
 from artfuzz.execution.host import Host
 from artfuzz.execution.worker import Worker
 from artfuzz.worker.channel import MAX_BATCH
-from artfuzz.worker.protocol import Input, Recipe
+from artfuzz.worker.protocol.basics import Input
+from artfuzz.worker.protocol.recipe import Recipe
 from artfuzz.worker.serving.spy import CUT, GARBLED, NO_PROVIDER, CheckArrival
 
 

@@ -24,7 +24,8 @@ from artfuzz.jobs.seed.ordering import most_diverse
 from artfuzz.qgrams.strategies.rarity import Rarity
 from artfuzz.qgrams.tokens import chars
 from artfuzz.triage.events import Notice
-from artfuzz.worker.protocol import FAILED, Input, InputKind, as_bytes
+from artfuzz.worker.messages import FAILED
+from artfuzz.worker.protocol.basics import Input, InputKind, as_bytes
 from artfuzz.worker.running import fdp
 from artfuzz.worker.serving.spy import NO_PROVIDER
 
@@ -50,8 +51,8 @@ def make_seeds(settings: Settings, count: int, encode: str, on_progress: Callabl
     layout, notices, is_checked = None, [], False
     if settings.target:
         with Host(settings.recipe()) as host:
-            kind = host.description["input"]
-            layout = layout_of(host.description["file"], short_name(settings.target))
+            kind = host.description.input
+            layout = layout_of(host.description.file, short_name(settings.target))
         if kind not in ("str", "bytes"):
             raise UsageError("Other fuzzers take bytes, so the target must take one str or bytes.")
         if layout and encode == "raw":
@@ -59,7 +60,7 @@ def make_seeds(settings: Settings, count: int, encode: str, on_progress: Callabl
         is_checked = encode == "fdp" and kind == "bytes"
     if encode == "fdp":
         shows_provider, layout = bool(layout), layout or PLAIN_TEXT
-        settings = replace(settings, input="str", fdp=layout)
+        settings = replace(settings, input=InputKind.STR, fdp=layout)
     if is_checked and not shows_provider and arrivals(settings.recipe(), [_SAMPLE]) == [NO_PROVIDER]:
         raise UsageError("--encode fdp is for a harness that uses FuzzedDataProvider, and this target uses none.")
 
@@ -152,10 +153,10 @@ def _kind_without_target(settings: Settings) -> InputKind:
     """What the generator makes; otherwise text, unless a seed is not."""
     if settings.generator:
         with suppress(Exception):  # the search will say what is wrong with it
-            return "bytes" if isinstance(load_generator(settings)(random.Random(0)), bytes) else "str"
+            return InputKind.BYTES if isinstance(load_generator(settings)(random.Random(0)), bytes) else InputKind.STR
     notices: list[str] = []
     read_seeds(settings.seeds, False, notices)
-    return "bytes" if any(notice.startswith(NOT_TEXT) for notice in notices) else "str"
+    return InputKind.BYTES if any(notice.startswith(NOT_TEXT) for notice in notices) else InputKind.STR
 
 
 def _entries(search: Search, given: Given) -> list[bytes]:

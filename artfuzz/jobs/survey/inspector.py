@@ -6,12 +6,14 @@ from typing import Any, Self
 
 from artfuzz.errors import UsageError
 from artfuzz.execution.host import LOAD_SECONDS, Host
-from artfuzz.execution.worker import Worker
+from artfuzz.execution.worker import Answered, Worker
 from artfuzz.worker.channel import Unpickler
 from artfuzz.worker.discovery.answering import AGAIN, sealed
 from artfuzz.worker.discovery.questions import ListEntries, Listing, Trial, TryEntry
-from artfuzz.worker.protocol import GetOutcomes, Recipe, Refused
-from artfuzz.worker.results.outcomes import REFUSED, RETURNED, restored
+from artfuzz.worker.messages import BothOutcomes, GetOutcomes, Refused
+from artfuzz.worker.protocol.basics import InputKind
+from artfuzz.worker.protocol.recipe import Recipe
+from artfuzz.worker.results.outcomes import REFUSED, RETURNED, Outcome
 
 _ANSWERING = "_artfuzz_worker.discovery.answering:answer"  # the worker package's name beside the target
 _TRIAL_SECONDS = 8.0  # for one that sleeps or cannot be interrupted
@@ -19,7 +21,7 @@ _TRIAL_SECONDS = 8.0  # for one that sleeps or cannot be interrupted
 
 class Inspector:
     def __init__(self, recipe: Recipe) -> None:
-        self._host = Host(replace(recipe, target=_ANSWERING, against=None, allow=(), input="bytes"))
+        self._host = Host(replace(recipe, target=_ANSWERING, against=None, allow=(), input=InputKind.BYTES))
         self._worker = Worker(self._host)
 
     def __enter__(self) -> Self:
@@ -46,10 +48,10 @@ class Inspector:
         report = self._worker.run(GetOutcomes([sealed(question)]), self._worker.limits(seconds=seconds))
         if report.died:
             failure = report.failures[0]
-            raise _Died(f"{who} {failure['target']} ({failure['signatures'][0][0]}).")
-        outcome = restored(report.answer[0])
+            raise _Died(f"{who} {failure.target} ({failure.signatures[0][0]}).")
+        outcome = _outcome_in(report)
         if outcome.status == REFUSED and isinstance(question, ListEntries):  # one module's import spoils no other
-            outcome = restored(self._worker.run(GetOutcomes([AGAIN])).answer[0])
+            outcome = _outcome_in(self._worker.run(GetOutcomes([AGAIN])))
         if outcome.status == REFUSED:
             raise UsageError("the guard stopped a trial call from changing a file or using the network")
         if outcome.status != RETURNED:
@@ -58,6 +60,11 @@ class Inspector:
         if isinstance(answer, Refused):
             raise UsageError(answer.message)
         return answer
+
+
+def _outcome_in(report: Answered[BothOutcomes]) -> Outcome:
+    assert report.answer and isinstance(report.answer.target, Outcome)
+    return report.answer.target
 
 
 class _Died(UsageError):

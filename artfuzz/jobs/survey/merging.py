@@ -6,6 +6,7 @@ from typing import Any
 
 from artfuzz.jobs.survey.targets import Target
 from artfuzz.triage.findings.finding import Finding
+from artfuzz.worker.protocol.failures import FailureKind
 
 
 @dataclass
@@ -30,7 +31,9 @@ def merged(found: list[Reached]) -> list[Reached]:
         same = (head for head in heads if head.target is not each.target and head.causes & each.causes)
         head = next(same, None)
         # An ignored wrong result stands for its own input alone.
-        if head is None or (head.ignored_because and each.finding.kind == "mismatch" and not _same_input(head, each)):
+        if head is None or (
+            head.ignored_because and each.finding.kind == FailureKind.MISMATCH and not _same_input(head, each)
+        ):
             heads.append(each)
         else:
             head.also_through = list(dict.fromkeys([*head.also_through, each.target.spec, *each.also_through]))

@@ -18,7 +18,7 @@ from artfuzz.triage.experiments import Symptom, symptom_of
 from artfuzz.triage.findings.finding import WRONG_RESULTS, Finding
 from artfuzz.triage.findings.ignore_file import IgnoreFile
 from artfuzz.triage.findings.store import finding_folders
-from artfuzz.worker.protocol import Input
+from artfuzz.worker.protocol.basics import Input
 
 _MOST_LOADED = 12  # each holds a few processes
 

@@ -14,6 +14,7 @@ from artfuzz.jobs.survey.inspector import Inspector
 from artfuzz.triage.findings.finding import Place
 from artfuzz.worker.discovery.clues import reads_text
 from artfuzz.worker.discovery.questions import Entry, TryEntry
+from artfuzz.worker.protocol.basics import InputKind
 
 _TRIAL_SHARE = 0.15  # of the time
 _SHARED_WORTH = 0.1  # of a line that a better target runs too
@@ -84,7 +85,7 @@ def try_targets(
         seconds = min(1.0, max(0.0, left) / min(10, len(waiting) - number))
         trial = inspector.trial(TryEntry(target.entry, own, target.settings.allow, wanted, seconds))
         target.skipped, target.lines = trial.problem, trial.lines
-        kind: Any = trial.input
+        kind = InputKind(trial.input) if trial.input else None
         target.settings = replace(target.settings, input=kind, examples=trial.seeds)
 
 

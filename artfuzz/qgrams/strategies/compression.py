@@ -8,7 +8,7 @@ import numpy as np
 
 from artfuzz.qgrams.packed import Array
 from artfuzz.qgrams.strategies.strategy import Strategy
-from artfuzz.worker.protocol import as_bytes
+from artfuzz.worker.protocol.basics import as_bytes
 
 _WINDOW_BITS = 14  # the aggregate is the last 16 KiB, so a step costs the same however long the run
 

@@ -10,10 +10,11 @@ from artfuzz.triage.confirming.history import enough_history
 from artfuzz.triage.experiments import Sighting, Symptom, failure_alone, run_alone, shows
 from artfuzz.triage.findings.finding import WRONG_RESULTS, Finding
 from artfuzz.triage.grouping.catalogue import Catalogue
-from artfuzz.worker.protocol import Input, Remark, Watch
+from artfuzz.worker.messages import Remark, Topic, Watch
+from artfuzz.worker.protocol.basics import Input
 
 _WATCHING_HARMS = "The target behaves differently while its branches are noted, so the search goes on without them."
-_TRIES: tuple[tuple[Watch, bool], ...] = (("news", True), ("off", False)) * 3  # enough to rule out chance
+_TRIES: tuple[tuple[Watch, bool], ...] = ((Watch.NEWS, True), (Watch.OFF, False)) * 3  # enough to rule out chance
 
 
 class Confirmer:
@@ -33,14 +34,14 @@ class Confirmer:
         failure, earlier = report.failures.get(0), list[Input]()
         if shows(failure, symptom):
             self.pass_on(sighting, Report(remarks=report.remarks))
-        elif any(each.key == "unsteady" for each in report.remarks) or (yield from self._is_our_doing(sighting)):
+        elif any(each.topic is Topic.UNSTEADY for each in report.remarks) or (yield from self._is_our_doing(sighting)):
             self._done_with(symptom)
             owners.pop(symptom, None)
             self.catalogue.sightings.pop(symptom, None)
             self.pass_on(sighting, report)
             return None
-        elif failure and failure["kind"] == symptom[0] == "crash":  # its place may differ from run to run
-            sighting = replace(sighting, signature=failure["signatures"][0])
+        elif failure and failure.kind == symptom[0] == "crash":  # its place may differ from run to run
+            sighting = replace(sighting, signature=failure.signature)
         else:
             self.pass_on(sighting, report)
             found = yield from enough_history(self.host, symptom, sighting.value, sighting.history)
@@ -65,12 +66,12 @@ class Confirmer:
             if shows((yield from failure_alone(self.host, sighting.value, watch=watch)), sighting.symptom) != fails:
                 return False
         self.host.can_be_watched = False
-        self.pass_on(sighting, Report(remarks=[Remark("watching", _WATCHING_HARMS)]))
+        self.pass_on(sighting, Report(remarks=[Remark(Topic.WATCHING, _WATCHING_HARMS)]))
         return True
 
     def _owner_of_state_bug(self, sighting: Sighting) -> Finding | None:
         """State that lingers, or chance, spoils results in every way there is. That is one finding."""
-        alike = (each for each in self.catalogue.findings if each.kind == sighting.failure["kind"] in WRONG_RESULTS)
+        alike = (each for each in self.catalogue.findings if each.kind == sighting.failure.kind in WRONG_RESULTS)
         return next((each for each in alike if each.earlier or each.flaky), None)
 
     def close(self) -> None:

@@ -10,7 +10,8 @@ from artfuzz.triage.confirming.stalls import Stall
 from artfuzz.triage.experiments import Sighting, Symptom, symptom_of
 from artfuzz.triage.findings.finding import Finding
 from artfuzz.triage.grouping.catalogue import Catalogue
-from artfuzz.worker.protocol import Failure
+from artfuzz.worker.protocol.basics import Role
+from artfuzz.worker.protocol.failures import Failure, FailureKind
 
 Announce = Callable[[Finding], None]
 _MAX_WAITING = 30  # of one symptom
@@ -55,7 +56,7 @@ class Hangs:
 
     def _enter(self, stall: Stall, shrinks: bool) -> Job[Finding | None]:
         failure = stall.reduced.failure
-        confirmed = replace(stall.sighting, failure=failure, signature=failure["signatures"][0])
+        confirmed = replace(stall.sighting, failure=failure, signature=failure.signature)
         symptom = (confirmed if stall.may_have_slid else stall.sighting).symptom
         if self._owner(failure, symptom):
             return None
@@ -72,13 +73,13 @@ class Hangs:
     def _clear(self, sighting: Sighting, report: Report) -> None:
         self.catalogue.sightings[sighting.symptom] -= 1
         self.slowest_passed = max(self.slowest_passed, report.slowest * (not self.host.warm_up_seconds))
-        was_cut_short = sighting.failure["kind"] == "timeout" and report.slowest > 0.05
+        was_cut_short = sighting.failure.kind == FailureKind.TIMEOUT and report.slowest > 0.05
         self.cleared += not (was_cut_short or report.failures)
         self.pass_on(sighting, report)
 
     def _owner(self, failure: Failure, symptom: Symptom) -> Finding | None:
         owners = self.catalogue.owners
-        owner = owners.get(symptom) or owners.get(symptom_of(failure, failure["signatures"][0]))
+        owner = owners.get(symptom) or owners.get(symptom_of(failure, failure.signature))
         if owner:
             owners[symptom] = owner
         return owner
@@ -89,10 +90,12 @@ class Hangs:
             if self.catalogue.owners.get(sighting.symptom):
                 continue
             if self.current and self.current.sighting is sighting and waited >= self.host.timeout:
-                failure, words = sighting.failure.copy(), f"was still running after {self.host.timeout:g} s"
-                failure["oracle" if failure["side"] == "oracle" else "target"] = words
+                failure, words = sighting.failure, f"was still running after {self.host.timeout:g} s"
+                failure = (
+                    replace(failure, oracle=words) if failure.side == Role.ORACLE else replace(failure, target=words)
+                )
                 sighting = replace(sighting, value=self.current.trying, failure=failure)
-            elif sighting.failure["kind"] == "timeout":
+            elif sighting.failure.kind == FailureKind.TIMEOUT:
                 self.undecided.append(sighting)
                 continue
             self.catalogue.enter(replace(self.catalogue.draft(sighting), confirmed=False))

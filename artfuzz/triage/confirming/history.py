@@ -13,7 +13,8 @@ from artfuzz.triage.agenda import Job
 from artfuzz.triage.experiments import Symptom, failure_alone, shows
 from artfuzz.triage.shrinking.reduction import time_for
 from artfuzz.triage.shrinking.shrinker import Shrinker
-from artfuzz.worker.protocol import Failure, Input
+from artfuzz.worker.protocol.basics import Input
+from artfuzz.worker.protocol.failures import Failure
 
 MAX_INPUTS, _MAX_CHARACTERS = 50_000, 1 << 23  # for each worker; past either, the oldest are forgotten
 _FEW = 3
@@ -61,7 +62,7 @@ class SequenceReduction:
         self.symptom = symptom
         self.inputs, self.failure = tuple(inputs), failure
         self.is_complete = False
-        self._passes: list[Pass] = [_fewer, *[_all_shorter] * (space.kind in ("str", "bytes"))]
+        self._passes: list[Pass] = [_fewer, *[_all_shorter] * (space.kind.is_text)]
         self._passes += [partial(_each, simplify) for simplify in space.passes()]
 
     def finish(self) -> Job[None]:

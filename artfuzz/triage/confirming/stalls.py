@@ -7,7 +7,8 @@ from artfuzz.triage.agenda import Job, ask
 from artfuzz.triage.experiments import Sighting, run_alone, shows, symptom_of
 from artfuzz.triage.findings.finding import LIMITS
 from artfuzz.triage.shrinking.reduction import Reduced, Reduction, time_for
-from artfuzz.worker.protocol import Fork, Input, RunAll
+from artfuzz.worker.messages import Fork, RunAll
+from artfuzz.worker.protocol.basics import Input
 
 CONFIRM_FACTOR = 1.25  # the margin keeps a finding failing on a faster machine
 _FIRST_SHRINK_SECONDS = 1.0  # less than the second wait that a later step would need
@@ -39,7 +40,7 @@ class Stall:
             self.trying = value
             report = yield from run_alone(self.host, self.trying, seconds=self._patience)
             failure = report.failures.get(0)
-            if failure and failure["kind"] in LIMITS:
+            if failure and failure.kind in LIMITS:
                 # Either the few samples of the first stall lay deeper than its loop, or these are two hangs.
                 self.may_have_slid = self.trying != self.sighting.value and not shows(failure, self.sighting.symptom)
                 is_last = self.trying == self._reduction.value
@@ -49,14 +50,14 @@ class Stall:
 
     def _see_if_any_call_ends(self) -> Job[None]:
         """If none does, the first may be loading something, and gets much longer."""
-        if not self.host.has_answered and self.space.kind in ("str", "bytes"):
+        if not self.host.has_answered and self.space.kind.is_text:
             with Worker(self.host) as worker:
                 yield from ask(worker, RunAll([self.space.load(b"")]), worker.limits(seconds=self.host.timeout / 4))
 
     def shrink(self) -> Job[None]:
         reduction = self._reduction
         if self.reduced.value == reduction.value:
-            symptom = symptom_of(self.reduced.failure, self.reduced.failure["signatures"][0])
+            symptom = symptom_of(self.reduced.failure, self.reduced.failure.signature)
             reduction = Reduction(
                 reduction.worker, self.space.passes(), symptom, self.reduced.value, self.usual_seconds
             )

@@ -11,25 +11,28 @@ from artfuzz.triage.exporting.testfile import TestFile
 from artfuzz.triage.findings.finding import Finding
 from artfuzz.worker.judging.properties import carrier_of, first_parameter
 from artfuzz.worker.loading.specs import is_program
-from artfuzz.worker.protocol import Failure, Input
+from artfuzz.worker.protocol.basics import Input, InputKind
+from artfuzz.worker.protocol.failures import Failure
 from artfuzz.worker.results.plain import SHOWN
 from artfuzz.worker.typed.known_types import FILE
 
 
 def property_lines(file: TestFile, failure: Failure, value: Input, got: Any) -> list[str]:
     """For the property that this failure broke. `got` shows whether the target works in place."""
-    if file.space.kind in ("calls", "pages"):
+    if file.space.kind.is_sequence:
         return _checked_sequence(file, value)
-    if steps := [label for label, _ in failure.get("steps", ())]:
+    if steps := [label for label, _ in failure.steps]:
         is_in_place = bool(got and got.value is None and got.arguments)
         return (_round_trip if "inverse" in steps else _idempotence)(file, value, is_in_place)
-    given = f"({', '.join(sources_of(file.space, value).values())},)" if file.space.kind == "args" else repr(value)
+    given = (
+        f"({', '.join(sources_of(file.space, value).values())},)" if file.space.kind == InputKind.ARGS else repr(value)
+    )
     return [_assert_check(file, given, file.helper("finish", file.call(value)))]
 
 
 def keyed_lines(file: TestFile, finding: Finding) -> list[str]:
     """The finding has the oracle's result as the key left it."""
-    got, expected = _keyed(file, file.helper("finish", file.call(finding.value))), str(finding.failure["oracle"])
+    got, expected = _keyed(file, file.helper("finish", file.call(finding.value))), str(finding.failure.oracle)
     expected = expected.removeprefix("returned ")
     with suppress(ValueError, SyntaxError, RecursionError):
         if "..." not in expected:  # which is how a long result is cut short
@@ -57,7 +60,7 @@ def _first(file: TestFile) -> tuple[str, str]:
     if isinstance(file.space, ArgumentSpace):
         parameter = first_parameter(file.space.shape)
         return parameter["name"], carrier_of(parameter)
-    return FILE, file.space.calling["target"]["carrier"]
+    return FILE, file.space.calling["target"].carrier
 
 
 def _result(file: TestFile, variable: str, sources: dict[str, str], is_in_place: bool) -> list[str]:
@@ -72,10 +75,10 @@ def _result(file: TestFile, variable: str, sources: dict[str, str], is_in_place:
 def _round_trip(file: TestFile, value: Input, is_in_place: bool) -> list[str]:
     assert file.recipe.inverse is not None
     calling, sources = file.space.calling["inverse"], sources_of(file.space, value)
-    shared = {name: sources[name] for name in calling["shared"] if name in sources}
+    shared = {name: sources[name] for name in calling.shared if name in sources}
     passed = [shared["self"]] if "self" in shared else []
     passed += [
-        carrying(calling["carrier"], "result"),
+        carrying(calling.carrier, "result"),
         *(f"{n}={source}" for n, source in shared.items() if n != "self"),
     ]
     originals = [source for name, source in sources.items() if name not in (*shared, "self")] or [sources["self"]]
@@ -101,7 +104,7 @@ def _checked_sequence(file: TestFile, value: Input) -> list[str]:
     construction, *calls = file.statements(value)
     lines = [construction, file.hook("setup"), "results = [None]"]
     for call in calls:
-        if file.space.kind == "pages":
+        if file.space.kind == InputKind.PAGES:
             lines += [call, "results.append(type(subject).__name__)"]
         else:
             lines.append(f"results.append({file.helper('step', f'lambda: {call}', file.target, repr(file.allowed))})")

@@ -7,7 +7,7 @@ from typing import Any
 from artfuzz.inputs.space import Space
 from artfuzz.inputs.typed.shrinking import argument_sources, imports_for
 from artfuzz.inputs.typed.space import ArgumentSpace, JsonSpace
-from artfuzz.worker.protocol import Input
+from artfuzz.worker.protocol.basics import Input, InputKind
 from artfuzz.worker.results.outcomes import RETURNED, Outcome
 from artfuzz.worker.typed.known_types import FILE
 from artfuzz.worker.typed.shapes import all_within
@@ -36,9 +36,9 @@ def carrying(carrier: str, source: str) -> str:
 
 def sources_of(space: Space, value: Input, bind: bool = False) -> dict[str, str]:
     """The source of each argument, by name. With `bind`, one that the call could change is named `given_<name>`."""
-    if space.kind == "args":
+    if space.kind == InputKind.ARGS:
         return argument_sources(json.loads(value), bind)
-    carrier = space.calling["target"]["carrier"]
+    carrier = space.calling["target"].carrier
     source = carrying(carrier, repr(value))
     return {FILE: f"(given_{FILE} := {source})" if bind and carrier == FILE else source}
 

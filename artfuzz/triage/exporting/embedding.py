@@ -9,6 +9,15 @@ from importlib.util import resolve_name
 
 
 class _WithoutAnnotations(ast.NodeTransformer):
+    def visit_ClassDef(self, node: ast.ClassDef) -> ast.AST:
+        """The annotations of a named tuple or a dataclass make its fields, so they stay, as `object`."""
+        for position, statement in enumerate(node.body):
+            if isinstance(statement, ast.AnnAssign):
+                statement.annotation = ast.Name("object", ast.Load())
+            else:
+                node.body[position] = self.visit(statement)
+        return node
+
     def generic_visit(self, node: ast.AST) -> ast.AST:
         if isinstance(node, ast.AnnAssign):
             node = ast.copy_location(ast.Assign([node.target], node.value), node) if node.value else ast.Pass()

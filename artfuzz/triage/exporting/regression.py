@@ -17,27 +17,27 @@ from artfuzz.worker.channel import MAX_BATCH
 from artfuzz.worker.judging.faults import as_output
 from artfuzz.worker.loading.classes import INVARIANT
 from artfuzz.worker.loading.specs import is_program
-from artfuzz.worker.protocol import GetOutcomes, Input, RunAll
-from artfuzz.worker.results.outcomes import REFUSED, RETURNED, restored
+from artfuzz.worker.messages import GetOutcomes, RunAll
+from artfuzz.worker.protocol.basics import Input, InputKind, Role
+from artfuzz.worker.protocol.failures import FailureKind
+from artfuzz.worker.results.outcomes import REFUSED, RETURNED
 from artfuzz.worker.running.objects import BROKEN_INVARIANT
 
 
 def write_regression_test(finding: Finding, host: Host, space: Space, path: Path) -> None:
-    if finding.failure["side"] != "target":
-        raise UsageError(f"{finding.id} is the {finding.failure['side']}'s fault, so it makes no test of the target.")
+    if finding.failure.side != Role.TARGET:
+        raise UsageError(f"{finding.id} is the {finding.failure.side}'s fault, so it makes no test of the target.")
     file = TestFile(path, host.recipe, space, f"{finding.kind}: {finding.title}")
     got = expected = None
     if finding.kind not in (*LIMITS, "crash"):
         with Worker(host) as worker:
             for start in range(0, len(finding.earlier), MAX_BATCH):
                 worker.run(RunAll(finding.earlier[start : start + MAX_BATCH]))
-            got, expected = (
-                side and restored(side) for side in worker.run(GetOutcomes([finding.value])).answer or (None, None)
-            )
+            got, expected = worker.run(GetOutcomes([finding.value])).answer or (None, None)
     if _breaks_a_property(finding):
         lines = property_lines(file, finding.failure, finding.value, got)
     else:
-        lines = (_sequence if space.kind in ("calls", "pages") else _single)(file, finding, got, expected)
+        lines = (_sequence if space.kind.is_sequence else _single)(file, finding, got, expected)
     if finding.kind in LIMITS:
         lines = [
             "def run():",
@@ -51,16 +51,16 @@ def write_regression_test(finding: Finding, host: Host, space: Space, path: Path
 
 def _breaks_a_property(finding: Finding) -> bool:
     """One that the options name, as against a class's own invariant."""
-    return finding.kind == "property" and not finding.failure["target"].startswith(f"raised {BROKEN_INVARIANT}")
+    return finding.kind == FailureKind.PROPERTY and not finding.failure.target.startswith(f"raised {BROKEN_INVARIANT}")
 
 
 def _earlier(file: TestFile, finding: Finding, value: Input, got: Any) -> list[str]:
     """An input that only has to have run, whatever came of it."""
     if _breaks_a_property(finding):
         lines = property_lines(file, finding.failure, value, got)
-    elif file.space.kind in ("calls", "pages"):
+    elif file.space.kind.is_sequence:
         construction, *calls = file.statements(value)
-        calls = [file.raised(call) if file.space.kind == "calls" else call for call in calls]
+        calls = [file.raised(call) if file.space.kind == InputKind.CALLS else call for call in calls]
         lines = [construction, file.hook("setup"), *calls, file.hook("teardown")]
     else:
         return [file.raised(file.call(value))]
@@ -77,14 +77,14 @@ def _single(file: TestFile, finding: Finding, got: Any, expected: Any) -> list[s
         if is_program(recipe.target) != is_program(recipe.oracle):
             return [f"assert {file.helper('output', call)} == {as_output(expected.value)!r}"]
         return [file.expect(call, expected)]
-    if finding.kind == "exception" and is_program(recipe.target) and got and got.error:
+    if finding.kind == FailureKind.EXCEPTION and is_program(recipe.target) and got and got.error:
         return [
             "try:",
             f"    {call}",
             "except Exception as exit:",
             f"    assert {got.error.encode()!r} not in exit.stderr",
         ]
-    return _rejects_or_returns(file, call, must_reject=finding.kind == "mismatch")
+    return _rejects_or_returns(file, call, must_reject=finding.kind == FailureKind.MISMATCH)
 
 
 def _rejects_or_returns(file: TestFile, call: str, must_reject: bool) -> list[str]:
@@ -106,6 +106,6 @@ def _sequence(file: TestFile, finding: Finding, got: Any, expected: Any) -> list
         known = known[:passed]
     lines = file.sequence(finding.value, known)
     if got and got[-1].error == BROKEN_INVARIANT:
-        name = INVARIANT + finding.signature[0].partition(f".{INVARIANT}")[2].split()[0]
+        name = INVARIANT + finding.signature.family.partition(f".{INVARIANT}")[2].split()[0]
         lines.append(f"assert subject.{name}() is not False")
     return lines

@@ -15,7 +15,8 @@ from artfuzz.triage.exporting.calling import arguments_left, call_of, import_lin
 from artfuzz.triage.exporting.embedding import definitions
 from artfuzz.triage.findings.store import spec_of
 from artfuzz.worker.loading.specs import file_of, import_root, is_program
-from artfuzz.worker.protocol import PROGRAM_PREFIX, Code, Input, Recipe
+from artfuzz.worker.protocol.basics import PROGRAM_PREFIX, Code, Input, InputKind
+from artfuzz.worker.protocol.recipe import Recipe
 from artfuzz.worker.results import plain
 from artfuzz.worker.results.outcomes import RETURNED, Outcome
 from artfuzz.worker.running.objects import GUARDED, OWN_CLASS
@@ -64,13 +65,13 @@ class TestFile:
         first, *inner = name.split(".")
         path = ".".join([self._import(module, first), *inner])
         owner, _, method = path.rpartition(".")
-        if self.space.calling[role]["queried"]:
+        if self.space.calling[role].queried:
             return f"(lambda *args, **kwargs: {owner}(*args, **kwargs).{method}())"
-        return f"{owner}().{method}" if self.space.calling[role]["fresh"] else path
+        return f"{owner}().{method}" if self.space.calling[role].fresh else path
 
     def _import(self, module: str, name: str) -> str:
         """Under another name, if its own is taken or pytest would collect it."""
-        alias = f"_{name}" if name.startswith(("test", "Test")) and self.space.kind in ("str", "bytes") else name
+        alias = f"_{name}" if name.startswith(("test", "Test")) and self.space.kind.is_text else name
         while self._origins.setdefault(alias, module) != module:
             alias += "_"
         if all(part.isidentifier() for part in module.split(".")):
@@ -87,7 +88,7 @@ class TestFile:
         """For a sequence, the construction and then each call."""
         assert isinstance(self.space, JsonSpace)
         construction, *calls = self.space.source_code(value, bind).split("\n")
-        if self.space.kind == "pages":  # a method that returns nothing stays on its page
+        if self.space.kind == InputKind.PAGES:  # a method that returns nothing stays on its page
             return [construction, *(f"{call} or subject" for call in calls)]
         return [construction.replace(f"= {short_name(self.recipe.target)}(", f"= {self.target}(", 1), *calls]
 
@@ -129,7 +130,7 @@ class TestFile:
                 break
             if outcome is None:
                 lines.append(call)
-            elif self.space.kind == "pages" and outcome.status == RETURNED:
+            elif self.space.kind == InputKind.PAGES and outcome.status == RETURNED:
                 lines += [call, f"assert type(subject).__name__ == {outcome.value!r}"]
             else:
                 lines.append(self.expect(call.removeprefix("subject = "), outcome))

@@ -4,10 +4,11 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from artfuzz.worker.protocol import Failure, FailureKind, Input, Signature
+from artfuzz.worker.protocol.basics import Input, Role
+from artfuzz.worker.protocol.failures import Failure, FailureKind, Frame, Signature
 
-LIMITS: tuple[FailureKind, ...] = ("timeout", "memory")
-WRONG_RESULTS: tuple[FailureKind, ...] = ("mismatch", "property")
+LIMITS: tuple[FailureKind, ...] = (FailureKind.TIMEOUT, FailureKind.MEMORY)
+WRONG_RESULTS: tuple[FailureKind, ...] = (FailureKind.MISMATCH, FailureKind.PROPERTY)
 Place = tuple[str, int]  # file and line
 
 
@@ -46,7 +47,7 @@ class Finding:
 
     @property
     def kind(self) -> FailureKind:
-        return self.failure["kind"]
+        return self.failure.kind
 
     @property
     def input(self) -> Path | None:
@@ -63,16 +64,16 @@ class Finding:
     @property
     def allow(self) -> str | None:
         """If this looks like a deliberate rejection, the exception to allow."""
-        return self.failure.get("allow")
+        return self.failure.allow or None
 
     @property
     def difference(self) -> str:
-        return dict(zip(self.failure["signatures"], self.failure["differences"], strict=True)).get(self.signature, "")
+        return dict(zip(self.failure.signatures, self.failure.differences, strict=True)).get(self.signature, "")
 
     def to_dict(self) -> dict[str, Any]:
         return {
             "id": self.id,
-            "kind": self.kind,
+            "kind": self.kind.value,
             "title": self.title,
             "status": "fixed" if self.fixed else "open",
             "flaky": self.flaky,
@@ -82,12 +83,12 @@ class Finding:
             "first_execution": self.first_execution,
             "first_seconds": self.first_seconds,
             "count": self.count,
-            "side": self.failure["side"],
+            "side": self.failure.side.value,
             "signature": list(self.signature),
-            "target_outcome": self.failure["target"],
-            "oracle_outcome": self.failure["oracle"],
+            "target_outcome": self.failure.target,
+            "oracle_outcome": self.failure.oracle,
             "difference": self.difference,
-            "traceback": [list(frame) for frame in self.failure["frames"]],
+            "traceback": [list(frame) for frame in self.failure.frames],
             "confirmed": self.confirmed,
             "shrunk": self.shrunk,
             "earlier": self._parts("earlier", [{"shown": shown} for shown in self.earlier_shown]),
@@ -95,9 +96,9 @@ class Finding:
                 "twins", [{k: v for k, v in vars(each).items() if k != "value"} for each in self.twins]
             ),
             "suspects": [list(place) for place in self.suspects],
-            "reason": self.failure.get("reason"),
+            "reason": self.failure.reason or None,
             "allow": self.allow,
-            "steps": [list(step) for step in self.failure.get("steps", ())],
+            "steps": [list(step) for step in self.failure.steps],
             "code": self.code,
         }
 
@@ -107,22 +108,19 @@ class Finding:
 
     @classmethod
     def from_dict(cls, record: dict[str, Any], value: Input, original: Input, folder: Path | None) -> "Finding":
-        family, detail = record["signature"]
-        failure: Failure = {
-            "kind": record["kind"],
-            "side": record["side"],
-            "signatures": [(family, detail)],
-            "differences": [record["difference"]],
-            "target": record["target_outcome"],
-            "oracle": record["oracle_outcome"],
-            "frames": [(file, line, function) for file, line, function in record["traceback"]],
-        }
-        if record.get("reason"):
-            failure["reason"] = record["reason"]
-        if record.get("allow"):
-            failure["allow"] = record["allow"]
-        if record.get("steps"):
-            failure["steps"] = [(label, text) for label, text in record["steps"]]
+        signature = Signature(*record["signature"])
+        failure = Failure(
+            kind=FailureKind(record["kind"]),
+            side=Role(record["side"]),
+            signatures=[signature],
+            differences=[record["difference"]],
+            target=record["target_outcome"],
+            oracle=record["oracle_outcome"],
+            frames=[Frame(*frame) for frame in record["traceback"]],
+            reason=record.get("reason") or "",
+            allow=record.get("allow") or "",
+            steps=[(label, text) for label, text in record.get("steps") or ()],
+        )
         facts = {key: record[key] for key in ("first_execution", "first_seconds", "count", "flaky", "shown")}
         facts |= {key: record[key] for key in ("confirmed", "shrunk", "code") if key in record}
         facts |= {
@@ -134,10 +132,10 @@ class Finding:
                 for each in record.get("twins", ())
             ],
         }
-        return cls(record["id"], (family, detail), failure, value, original, **facts, folder=folder)
+        return cls(record["id"], signature, failure, value, original, **facts, folder=folder)
 
 
 def title_of(failure: Failure, signature: Signature) -> str:
     family, detail = signature
     title = f"{family}: {detail}" if detail else family
-    return title if failure["side"] == "target" else f"the {failure['side']}'s fault: {title}"
+    return title if failure.side == Role.TARGET else f"the {failure.side}'s fault: {title}"

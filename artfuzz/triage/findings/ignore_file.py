@@ -13,7 +13,9 @@ from artfuzz.formats.files import read_text, write_whole
 from artfuzz.triage.findings.finding import WRONG_RESULTS, Finding, title_of
 from artfuzz.triage.findings.store import spec_of
 from artfuzz.worker.loading.specs import file_of
-from artfuzz.worker.protocol import CODE_FIELDS, Code, Failure, Recipe, Signature, as_bytes
+from artfuzz.worker.protocol.basics import Code, as_bytes
+from artfuzz.worker.protocol.failures import Failure, FailureKind, Signature
+from artfuzz.worker.protocol.recipe import CODE_FIELDS, Recipe
 from artfuzz.worker.results.outcomes import in_stdlib
 
 NAME = "artfuzz-ignore.toml"
@@ -32,20 +34,20 @@ class Ignored:
     flaky: bool = False
 
     def describes(self, failure: Failure, signature: Signature) -> bool:
-        is_same_detail = self.detail == _detail(failure) or (self.flaky and failure["kind"] in WRONG_RESULTS)
+        is_same_detail = self.detail == _detail(failure) or (self.flaky and failure.kind in WRONG_RESULTS)
         return self.failure == _name(failure, signature) and is_same_detail
 
 
 def _name(failure: Failure, signature: Signature) -> str:
-    return f"{failure['kind']}: " + re.sub(r"(?<=\S):\d+(?= in )", "", title_of(failure, signature))
+    return f"{failure.kind}: " + re.sub(r"(?<=\S):\d+(?= in )", "", title_of(failure, signature))
 
 
 def _detail(failure: Failure) -> str:
-    if failure["kind"] in WRONG_RESULTS:
-        return failure["target"]
-    if failure["kind"] != "exception" or not failure["frames"]:
+    if failure.kind in WRONG_RESULTS:
+        return failure.target
+    if failure.kind != FailureKind.EXCEPTION or not failure.frames:
         return ""
-    file, line, _ = next((each for each in failure["frames"][::-1] if not in_stdlib(each[0])), failure["frames"][-1])
+    file, line, _ = next((each for each in failure.frames[::-1] if not in_stdlib(each[0])), failure.frames[-1])
     linecache.checkcache(file)
     return linecache.getline(file, line).strip()[:200]
 

@@ -12,7 +12,8 @@ from typing import Any
 from artfuzz.errors import UsageError
 from artfuzz.formats.files import read_bytes, read_document, sha1, write_document, write_whole, writing
 from artfuzz.triage.findings.finding import Finding
-from artfuzz.worker.protocol import CODE_FIELDS, Code, Input, Recipe, as_bytes
+from artfuzz.worker.protocol.basics import Code, Input, InputKind, as_bytes
+from artfuzz.worker.protocol.recipe import CODE_FIELDS, Recipe
 
 
 @contextmanager
@@ -58,6 +59,7 @@ def read_recipe(record: dict[str, Any], folder: Path) -> Recipe:
     nearby = (folder.resolve() / record["project"]).resolve() if record["project"] else None
     if nearby and (_holds_target(nearby, stored["target"]) or not os.path.isdir(stored["cwd"])):
         stored["cwd"] = str(nearby)
+    stored["input"] = stored.get("input") and InputKind(stored["input"])
     return Recipe(**stored)
 
 

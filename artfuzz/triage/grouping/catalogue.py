@@ -10,7 +10,7 @@ from artfuzz.triage.experiments import Sighting, Symptom, symptom_of
 from artfuzz.triage.findings.finding import LIMITS, WRONG_RESULTS, Finding, Place, Twin
 from artfuzz.triage.findings.store import Store
 from artfuzz.triage.grouping.causes import TWIN_DISTANCE, Example, distance, is_rejection, suspect_lines
-from artfuzz.worker.protocol import as_bytes
+from artfuzz.worker.protocol.basics import as_bytes
 
 MAX_TWINS, MAX_SUSPECTS = 20, 8
 # So many are announced as they are found. Wrong results get fewer places, since a later one may differ more.
@@ -37,13 +37,13 @@ class Catalogue:
         self._resumed: set[str] = set()
 
     def known_stalls(self) -> set[str]:
-        return {signature[0] for (kind, _, signature, _), owner in self.owners.items() if kind in LIMITS and owner}
+        return {signature.family for (kind, _, signature, _), owner in self.owners.items() if kind in LIMITS and owner}
 
     def draft(self, sighting: Sighting) -> Finding:
         if dormant := self.dormant.pop(sighting.symptom, None):
             return replace(dormant, value=sighting.value, failure=sighting.failure, confirmed=True, code=self.code)
-        name = f"{sighting.failure['side']} {sighting.signature}"
-        while (identifier := f"{sighting.failure['kind']}-{sha1(as_bytes(name))[:8]}") in self.taken_ids:
+        name = f"{sighting.failure.side} {tuple(sighting.signature)}"  # stored ids are hashes of this very text
+        while (identifier := f"{sighting.failure.kind}-{sha1(as_bytes(name))[:8]}") in self.taken_ids:
             name += "'"
         self.taken_ids.add(identifier)
         facts = (sighting.value, sighting.value, sighting.execution, sighting.seconds)
@@ -96,7 +96,7 @@ class Catalogue:
         self.owners.update({symptom: head for symptom, owner in self.owners.items() if owner is finding})
         self.findings = [each for each in self.findings if each is not finding]
         failure = finding.failure
-        own = Twin(finding.value, self.space.show(finding.value), finding.title, failure["target"], failure["oracle"])
+        own = Twin(finding.value, self.space.show(finding.value), finding.title, failure.target, failure.oracle)
         twins = {twin.value: twin for twin in (*head.twins, own, *finding.twins) if twin.value != head.value}
         if len(twins) > len(head.twins) < MAX_TWINS:
             head.twins = list(twins.values())[:MAX_TWINS]
@@ -160,8 +160,8 @@ class Catalogue:
         if first.kind != second.kind:
             return 3.0
         if first.kind in WRONG_RESULTS and not (first.shrunk and second.shrunk):
-            return float(first.signature[0] != second.signature[0])  # too little is known of it
-        places = [[frame[::2] for frame in each.failure["frames"][-1:]] for each in (first, second)]
+            return float(first.signature.family != second.signature.family)  # too little is known of it
+        places = [[frame[::2] for frame in each.failure.frames[-1:]] for each in (first, second)]
         return 1.0 + (places[0] != places[1]) + (first.title.split()[0] != second.title.split()[0]) / 2
 
 

@@ -9,7 +9,8 @@ from functools import cached_property
 
 from artfuzz.triage.experiments import Symptom
 from artfuzz.worker.feedback.features import is_line
-from artfuzz.worker.protocol import Input, Signature
+from artfuzz.worker.protocol.basics import Input
+from artfuzz.worker.protocol.failures import Signature
 
 TWIN_DISTANCE = 0.5  # examples closer than this are taken for one bug
 _RUNS = re.compile(r"([A-Za-z_]+)|([0-9]+)|([^\x00-\x7f])")
@@ -68,7 +69,7 @@ class Example:
 
 def is_rejection(signature: Signature) -> bool:
     """Whether the two sides differ in that only one accepts the input."""
-    return signature[0].endswith(" rejects")
+    return signature.family.endswith(" rejects")
 
 
 def blamed(example: Example, passing: Set[int]) -> frozenset[int]:

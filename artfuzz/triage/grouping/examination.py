@@ -12,7 +12,8 @@ from artfuzz.triage.agenda import Job, ask
 from artfuzz.triage.experiments import Sighting, Symptom, shows
 from artfuzz.triage.grouping.causes import Example, is_rejection, shape_of, unlike
 from artfuzz.triage.shrinking.reduction import Reduction
-from artfuzz.worker.protocol import Fork, Input, RunAll
+from artfuzz.worker.messages import Fork, RunAll, Watch
+from artfuzz.worker.protocol.basics import Input
 
 _KEPT, _SCREENED = 200, 24  # failures of one symptom
 _SHRINK_SECONDS, _SHRINK_EXECUTIONS = 2.0, 3000
@@ -24,7 +25,7 @@ _REJECTION_COST = 4
 class Examiner:
     def __init__(self, host: Host, space: Space, seed: int) -> None:
         self.space = space
-        self.worker = Worker(host, Fork("traces"))
+        self.worker = Worker(host, Fork(Watch.TRACES))
         self._rng = random.Random(seed)
         self._waiting: dict[Symptom, dict[str, Sighting]] = {}  # by shape
         self._tried: set[tuple[Symptom, str]] = set()

@@ -10,7 +10,9 @@ from artfuzz.inputs.passes import Pass
 from artfuzz.triage.agenda import Job, ask
 from artfuzz.triage.experiments import Symptom, run_alone, shows
 from artfuzz.triage.shrinking.shrinker import Shrinker
-from artfuzz.worker.protocol import Failure, FindFailing, Input
+from artfuzz.worker.messages import FindFailing
+from artfuzz.worker.protocol.basics import Input
+from artfuzz.worker.protocol.failures import Failure
 
 MAX_SECONDS = 60
 _LEAST_PATIENCE = 0.025

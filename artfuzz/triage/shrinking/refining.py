@@ -11,7 +11,7 @@ from artfuzz.triage.confirming.stalls import Stall
 from artfuzz.triage.experiments import Sighting, symptom_of
 from artfuzz.triage.findings.finding import LIMITS, Finding
 from artfuzz.triage.shrinking.reduction import Reduced, Reduction, time_for
-from artfuzz.worker.protocol import Fork
+from artfuzz.worker.messages import Fork
 
 _DEEP_NESTING = 200  # characters
 
@@ -43,7 +43,7 @@ def refine(
     else:
         with Worker(host, Fork(hurried=True)) as worker:
             reduction = Reduction(worker, space.passes(), symptom, finding.value, usual_seconds)
-            if finding.signature[0].startswith("RecursionError"):
+            if finding.signature.family.startswith("RecursionError"):
                 # Deep nesting needs its length, and its exact depth says little.
                 yield from reduction.finish(reduced, time_for(host, 0.5))
                 reduced.is_complete |= len(reduced.value) > _DEEP_NESTING

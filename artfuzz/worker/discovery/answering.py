@@ -7,7 +7,8 @@ import pickle
 import zlib
 
 from ..channel import Unpickler
-from ..protocol import LoadError, Refused
+from ..messages import Refused
+from ..protocol.basics import LoadError
 from .entries import list_entries
 from .questions import ListEntries
 from .trials import try_entry

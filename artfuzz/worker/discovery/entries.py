@@ -12,7 +12,7 @@ from types import ModuleType
 from typing import Any
 
 from ..loading.specs import import_place
-from ..protocol import LoadError
+from ..protocol.basics import LoadError
 from ..results.outcomes import describe_error
 from .appraisal import appraise
 from .clues import acting_word, is_auxiliary

@@ -20,7 +20,8 @@ from typing import Any
 
 from ..channel import Channel
 from ..loading.specs import load
-from ..protocol import LoadError, Refused
+from ..messages import Refused
+from ..protocol.basics import LoadError
 from ..typed.encoding import annotation_for, encoded
 from ..typed.namespaces import Unsupported
 from ..typed.shapes import stored_name

@@ -10,8 +10,8 @@ import time
 from typing import Any
 
 from ..loading.specs import load, resolve_exceptions
-from ..protocol import as_bytes
-from ..results.outcomes import RAISED, REFUSED, WORKER_FOLDER, Outcome, in_stdlib
+from ..protocol.basics import WORKER_FOLDER, as_bytes
+from ..results.outcomes import RAISED, REFUSED, Outcome, in_stdlib
 from ..running.functions import attempt
 from .questions import Trial, TryEntry
 

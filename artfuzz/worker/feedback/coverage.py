@@ -13,7 +13,7 @@ from collections.abc import Iterator, Set
 from types import CodeType, FunctionType
 from typing import Any, NamedTuple
 
-from ..protocol import Function, Literals
+from ..protocol.description import Function, Literals
 from . import literals
 from .features import LINE, is_entry, is_line
 

@@ -1,6 +1,6 @@
 """Harvest the literals of loaded code, in groups, so that one big table cannot drown the rest.
 
-A literal is a str, bytes, int or float, or ("regex", pattern, flags).
+A literal is a str, bytes, int or float, or a `Regex`.
 """
 
 from __future__ import annotations
@@ -10,6 +10,8 @@ import re
 from itertools import islice
 from types import CodeType, FunctionType, ModuleType
 from typing import Any
+
+from ..protocol.description import Regex
 
 MAX_WORD = 40
 MAX_GROUP = 3000
@@ -64,7 +66,7 @@ def _group(values: list[Any]) -> list[Any]:
         if kind in (str, bytes):
             text = value if kind is str else value.decode("latin-1")
             if len(text) < 1000 and _REGEX.search(text) and not _PROSE.search(text):
-                found["regex", text, 0] = None
+                found[Regex(text, 0)] = None
             elif 0 < len(text) <= MAX_WORD and not _PROSE.search(text):
                 found[value] = None
         elif kind is float or (kind is int and value.bit_length() < 200):
@@ -73,7 +75,7 @@ def _group(values: list[Any]) -> list[Any]:
             pattern = getattr(value, "__self__", value)
             text = pattern.pattern if isinstance(pattern.pattern, str) else pattern.pattern.decode("latin-1")
             if len(text) < 5000:
-                found["regex", text, pattern.flags & (re.VERBOSE | re.DOTALL)] = None
+                found[Regex(text, int(pattern.flags & (re.VERBOSE | re.DOTALL)))] = None
         elif depth < 3 and len(pending) < 4 * MAX_GROUP and issubclass(kind, (dict, list, tuple, set, frozenset)):
             members = list(islice(value, MAX_GROUP))
             if issubclass(kind, (set, frozenset)):

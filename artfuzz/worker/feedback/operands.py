@@ -14,7 +14,7 @@ from itertools import islice
 from types import CodeType, FrameType, MemberDescriptorType
 from typing import Any, Callable
 
-from ..protocol import Comparison
+from ..messages import Anchor, Comparison
 
 _MAX_STEPS, _MAX_VISITS = 6000, 40  # for one input, and for one line
 _MAX_WANTED, _MAX_WORD = 400, 200
@@ -25,8 +25,12 @@ _TABLES = (dict, list, tuple, set, frozenset)
 _KEYS: Any = type({}.keys())
 _Pair = tuple[ast.expr, ast.expr, str]  # the operands, and the method or operator
 # By that, and by which operand holds the other if it is text. A word that may stand anywhere can go last.
-_WHERE: dict[tuple[str, int], Any] = {("startswith", 0): "start", ("endswith", 0): "end", ("index", 0): "end"}
-_WHERE |= {("In", 1): "end", ("NotIn", 1): "end"}
+_WHERE: dict[tuple[str, int], Any] = {
+    ("startswith", 0): Anchor.START,
+    ("endswith", 0): Anchor.END,
+    ("index", 0): Anchor.END,
+}
+_WHERE |= {("In", 1): Anchor.END, ("NotIn", 1): Anchor.END}
 
 
 class Operands:
@@ -155,7 +159,9 @@ def _comparisons(pair: _Pair, frame: FrameType) -> list[Comparison]:
     sides = zip(pair[:2], values, (first, second), (second, first))
     # Either side may be the one that comes from the input, unless it is written in the source.
     return [
-        Comparison(site, found[:4], wanted, issubclass(type(value), (dict, _KEYS)), _WHERE.get((pair[2], at), "whole"))
+        Comparison(
+            site, found[:4], wanted, issubclass(type(value), (dict, _KEYS)), _WHERE.get((pair[2], at), Anchor.WHOLE)
+        )
         for at, (node, value, found, wanted) in enumerate(sides)
         if wanted and type(node) not in (ast.Constant, ast.Tuple, ast.List, ast.Set)
     ]

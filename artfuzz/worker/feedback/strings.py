@@ -6,7 +6,7 @@ import re
 import struct
 from contextlib import suppress
 
-from ..protocol import Literals
+from ..protocol.description import Literals
 from .literals import _group
 
 MAX_FILE = 64 << 20

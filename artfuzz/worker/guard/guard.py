@@ -10,8 +10,10 @@ from contextlib import suppress
 from types import FrameType
 from typing import Any
 
-from ..protocol import Recipe
-from ..results.outcomes import WORKER_FOLDER, in_stdlib
+from ..protocol.basics import WORKER_FOLDER
+from ..protocol.failures import Frame
+from ..protocol.recipe import Recipe
+from ..results.outcomes import in_stdlib
 from . import complaints, landlock
 from .grants import DEVICES, grants
 from .intents import READERS, UNSEEN_COMMAND, Intent
@@ -177,7 +179,7 @@ def site_of(frame: FrameType | None) -> Site:
     frames = []
     while frame and not frame.f_code.co_filename.startswith(os.path.join(WORKER_FOLDER, "serving")):
         if not frame.f_code.co_filename.startswith(WORKER_FOLDER):
-            frames.append((frame.f_code.co_filename[-300:], frame.f_lineno or 0, frame.f_code.co_name[:100]))
+            frames.append(Frame(frame.f_code.co_filename[-300:], frame.f_lineno or 0, frame.f_code.co_name[:100]))
         frame = frame.f_back
     return tuple(([each for each in frames if not in_stdlib(each[0])] or frames)[:_SITE_DEPTH][::-1])
 

@@ -9,10 +9,12 @@ import marshal
 import mmap
 import os
 import zlib
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from ..channel import Progress
-from ..protocol import Frame, Input, Remark, as_bytes
+from ..messages import Remark, Topic
+from ..protocol.basics import Input, as_bytes
+from ..protocol.failures import Frame
 
 QUIET, STOPPED, ASKING = range(3)
 # What an action does. The guard learns of NATIVE ones, by programs and C code, only from their complaints.
@@ -25,9 +27,6 @@ MAX_SUBJECT = 1000  # in bytes
 _VERSION = 4  # of marshal, which every interpreter reads alike
 
 
-REMARK = "guard"  # how the key of each of its remarks begins
-
-
 class Action(NamedTuple):
     verb: str
     subject: str  # an absolute path, a command or an address
@@ -38,7 +37,7 @@ class Action(NamedTuple):
         subject = repr(self.subject[:200]) if self.subject else "a file"
         remedy = "" if self.verb == CONNECT else " --no-guard allows it."
         text = f"The guard stopped an attempt to {self.verb} {subject}{where}. Such inputs count as rejected.{remedy}"
-        return Remark(f"{REMARK} {self.verb}{where}", text, index)
+        return Remark(Topic.GUARD, text, index, about=f"{self.verb}{where}")
 
 
 def clipped(subject: str) -> str:
@@ -58,13 +57,20 @@ class Rules(NamedTuple):
     watched: Site | None = None  # in a probe: ask about anything new here, even if it would fail by itself
 
 
+def _built_in(value: Any) -> Any:
+    """marshal takes no named tuple."""
+    if isinstance(value, tuple):
+        return tuple(map(_built_in, value))
+    return frozenset(map(_built_in, value)) if isinstance(value, frozenset) else value
+
+
 class Mailbox:
     def __init__(self, descriptor: int, rules: Rules | None = None) -> None:
         """The engine gives the rules, and the others read them."""
         start = Progress.SIZE + _RULES
         if rules:
-            packed = rules._replace(fixed=frozenset(map(tuple, rules.fixed)))  # type: ignore[arg-type]
-            os.pwrite(descriptor, marshal.dumps(tuple(packed), _VERSION), start)
+            packed = _built_in(rules)
+            os.pwrite(descriptor, marshal.dumps(packed, _VERSION), start)
         else:
             rules = Rules(*marshal.loads(os.pread(descriptor, os.fstat(descriptor).st_size - start, start)))
         self.rules = rules._replace(fixed=frozenset(Action(*each) for each in rules.fixed))
@@ -77,7 +83,7 @@ class Mailbox:
     def post(self, state: int, action: Action) -> None:
         """The first stop stays, since later ones may only follow from it."""
         if state > self.state:
-            packed = marshal.dumps((action.verb, clipped(action.subject), action.site), _VERSION)
+            packed = marshal.dumps((action.verb, clipped(action.subject), _built_in(action.site)), _VERSION)
             self.memory[_ACTION : _ACTION + len(packed)] = packed
             self.memory[STATE] = state
 
@@ -94,6 +100,7 @@ class Mailbox:
             self.memory[HAS_CREATED] = 1
 
     def take(self) -> Action:
-        action = Action(*marshal.loads(self.memory[_ACTION:]))
+        verb, subject, site = marshal.loads(self.memory[_ACTION:])
+        action = Action(verb, subject, tuple(Frame(*frame) for frame in site))
         self.memory[STATE] = QUIET
         return action

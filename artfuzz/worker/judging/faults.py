@@ -5,7 +5,9 @@ from __future__ import annotations
 import json
 from typing import Any
 
-from ..protocol import Failure, FailureKind, Input, InputKind, Recipe, SideName, Signature, as_bytes
+from ..protocol.basics import Input, InputKind, Role, as_bytes
+from ..protocol.failures import Breach, Failure, FailureKind, Signature
+from ..protocol.recipe import Recipe
 from ..results.difference import Leaf, explain, outcome_differences
 from ..results.novelty import wording
 from ..results.outcomes import DIED, RAISED, REFUSED, RETURNED, Outcome
@@ -19,35 +21,35 @@ class Fault:
     """A failure that is put into words only if it turns out to be new."""
 
     def __init__(
-        self, kind: FailureKind, symptoms: Symptoms, got: Outcome, expected: Outcome | None, side: SideName = "target"
+        self, kind: FailureKind, symptoms: Symptoms, got: Outcome, expected: Outcome | None, side: Role = Role.TARGET
     ) -> None:
         self.kind = kind
         self.symptoms = symptoms
         self.got = got
         self.expected = expected
         self.side = side
-        self.frames = (expected if side == "oracle" and expected else got).frames
+        self.frames = (expected if side == Role.ORACLE and expected else got).frames
         self.remark = ""
         self.reason = ""
+        self.breach: Breach | None = None
         self.steps: list[tuple[str, Outcome]] = []
 
     def describe(self) -> Failure:
-        failure: Failure = {
-            "kind": self.kind,
-            "side": self.side,
-            "signatures": list(self.symptoms),
-            "differences": [explain(leaf) if leaf else self.remark for leaf in self.symptoms.values()],
-            "target": str(self.got),
-            "oracle": str(self.expected) if self.expected else None,
-            "frames": list(self.frames[-MAX_FRAMES:]),
-        }
-        if self.reason:
-            failure["reason"] = self.reason
-        if self.kind == "exception" and self.got.allow:
-            failure["allow"] = self.got.allow
-        if self.steps:
-            failure["steps"] = [(label, str(outcome)) for label, outcome in self.steps]
-        return failure
+        sides = [self.got, self.expected] if self.expected else [self.got]
+        return Failure(
+            kind=self.kind,
+            side=self.side,
+            signatures=list(self.symptoms),
+            differences=[explain(leaf) if leaf else self.remark for leaf in self.symptoms.values()],
+            target=str(self.got),
+            oracle=str(self.expected) if self.expected else None,
+            frames=list(self.frames[-MAX_FRAMES:]),
+            reason=self.reason,
+            allow=self.got.allow if self.kind == FailureKind.EXCEPTION else "",
+            steps=[(label, str(outcome)) for label, outcome in self.steps],
+            breach=self.breach,
+            raised=tuple(outcome.error for outcome in sides if outcome.status == RAISED),
+        )
 
 
 class Scales:
@@ -55,43 +57,49 @@ class Scales:
         self.recipe = recipe
         self.kind = kind
         self.program_and_function = program_and_function
-        self.stepwise = kind in ("calls", "pages")
+        self.stepwise = kind.is_sequence
 
     def weigh(self, value: Input, got: Any, expected: Any) -> Fault | None:
         """For a sequence, each side has a list of outcomes."""
         if not self.stepwise:
             return self._weigh_one(value, got, expected)
         calls = [step["call"] for step in json.loads(value)]
-        names = ["setup", *calls, "teardown"] if self.kind == "pages" else [*calls, "teardown"]
+        names = ["setup", *calls, "teardown"] if self.kind == InputKind.PAGES else [*calls, "teardown"]
         for index, (name, ours) in enumerate(zip(names, got)):
             theirs = expected[index] if expected and index < len(expected) else None
             if GUARDED in (ours.error, theirs and theirs.error):
                 return None
             fault = self._weigh_one(value, ours, theirs)
             if fault:
-                if fault.kind == "mismatch":
-                    fault.symptoms = {(f"{name}: {a}", b): leaf for (a, b), leaf in fault.symptoms.items()}
+                if fault.kind == FailureKind.MISMATCH:
+                    fault.symptoms = {Signature(f"{name}: {a}", b): leaf for (a, b), leaf in fault.symptoms.items()}
                 return fault
         return None
 
     def _weigh_one(self, value: Input, got: Outcome, expected: Outcome | None) -> Fault | None:
         if got.status >= RAISED:
             agrees = expected and got.status == RAISED and expected.error == got.error != BROKEN_INVARIANT
-            return None if agrees else _own_fault(got, got, expected, "target")
+            return None if agrees else _own_fault(got, got, expected, Role.TARGET)
         if expected is None:
             return None
         if expected.status == DIED or expected.error in ("MemoryError", BROKEN_INVARIANT):
-            return _own_fault(expected, got, expected, "oracle")
+            return _own_fault(expected, got, expected, Role.ORACLE)
         if got.status == RETURNED == expected.status:
             if self.program_and_function:
                 got, expected = (Outcome(RETURNED, as_output(side.value)) for side in (got, expected))
             symptoms: Any = outcome_differences(got, expected, self.recipe.tolerance, value)
-            return Fault("mismatch", symptoms, got, expected) if symptoms else None
+            return Fault(FailureKind.MISMATCH, symptoms, got, expected) if symptoms else None
         if self.recipe.ignore_rejected or RETURNED not in (got.status, expected.status):
             return None
         who, rejection = ("target", got) if got.status == REFUSED else ("oracle", expected)
-        fault = Fault("mismatch", {(f"only the {who} rejects", rejection.signature[0]): None}, got, expected)
+        fault = Fault(
+            FailureKind.MISMATCH,
+            {Signature(f"only the {who} rejects", rejection.signature.family): None},
+            got,
+            expected,
+        )
         fault.reason = reason_of(rejection)
+        fault.breach = Breach.ONE_SIDE_REJECTS
         return fault
 
 
@@ -100,10 +108,15 @@ def reason_of(rejection: Outcome) -> str:
     return wording(str(rejection.value)) if rejection.reason is None else rejection.reason
 
 
-def _own_fault(culprit: Outcome, got: Outcome, expected: Outcome | None, side: SideName) -> Fault:
-    kinds: dict[str, FailureKind] = {"MemoryError": "memory", BROKEN_INVARIANT: "property"}
-    kind: FailureKind = "crash" if culprit.status == DIED else kinds.get(culprit.error, "exception")
-    return Fault(kind, {culprit.signature: None}, got, expected, side)
+def _own_fault(culprit: Outcome, got: Outcome, expected: Outcome | None, side: Role) -> Fault:
+    fault = Fault(FailureKind.EXCEPTION, {culprit.signature: None}, got, expected, side)
+    if culprit.status == DIED:
+        fault.kind = FailureKind.CRASH
+    elif culprit.error == "MemoryError":
+        fault.kind = FailureKind.MEMORY
+    elif culprit.error == BROKEN_INVARIANT:
+        fault.kind, fault.breach = FailureKind.PROPERTY, Breach.INVARIANT
+    return fault
 
 
 def as_output(result: Any) -> bytes:

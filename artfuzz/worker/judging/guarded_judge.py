@@ -10,7 +10,9 @@ from ..channel import Progress
 from ..guard import complaints
 from ..guard.guard import Guard, overhear
 from ..guard.mailbox import ASKING, HAS_CREATED, STATE
-from ..protocol import Input
+from ..messages import Topic
+from ..protocol.basics import Input, InputKind
+from ..protocol.failures import Frame, Signature
 from ..results.outcomes import REFUSED, RETURNED, Outcome
 from .faults import Fault
 from .judge import Judge
@@ -29,7 +31,7 @@ class GuardedJudge:
         self._guard = guard
         self._mail = guard.mailbox.memory
         self._fatal = guard.rules.fatal
-        self._told = set[str]()
+        self._told = set[tuple[Topic, str]]()
 
     def __call__(self, value: Input) -> tuple[Any, Fault | None]:
         if self._fatal and value in self._fatal:
@@ -50,7 +52,7 @@ class GuardedJudge:
         return self._as_verdict(self._rejection())
 
     def _as_verdict(self, rejection: Outcome) -> tuple[Any, None]:
-        return [rejection] if self._judge.subjects.kind == "pages" else rejection, None
+        return [rejection] if self._judge.subjects.kind == InputKind.PAGES else rejection, None
 
     def run_target(self, value: Input) -> Any:
         return self._reviewed(self._judge.run_target, value)
@@ -73,7 +75,9 @@ class GuardedJudge:
             if type(outcome) is list:
                 self._listen(*outcome)
             elif outcome and outcome.status != RETURNED and (path := complaints.in_outcome(outcome)) is not None:
-                self._guard.note_refusal(path, tuple((file[-300:], line, "") for file, line, _ in outcome.frames[-1:]))
+                self._guard.note_refusal(
+                    path, tuple(Frame(file[-300:], line, "") for file, line, _ in outcome.frames[-1:])
+                )
         if self._guard.has_started_a_program:  # it writes to our log
             self._guard.has_started_a_program = False
             with suppress(OSError):
@@ -91,4 +95,4 @@ class GuardedJudge:
 
 
 def stopped_outcome() -> Outcome:
-    return Outcome(REFUSED, STOPPED_MESSAGE, "PermissionError", ("PermissionError", ""))
+    return Outcome(REFUSED, STOPPED_MESSAGE, "PermissionError", Signature("PermissionError"))

@@ -6,7 +6,9 @@ import _thread
 from typing import Any
 
 from ..channel import ORACLE, OURS, TARGET, Progress
-from ..protocol import Input, Remark, Signature
+from ..messages import Remark, Topic
+from ..protocol.basics import Input
+from ..protocol.failures import FailureKind, Signature
 from ..results.difference import place_of
 from ..results.outcomes import RAISED, RETURNED, of_error, portable
 from ..running.subjects import Subjects
@@ -72,7 +74,11 @@ class Judge:
     def _against_oracle(self, value: Input, got: Any) -> Fault | None:
         expected = self.run_oracle(value)
         fault = self._weigh(value, got, expected)
-        if fault and fault.kind == "mismatch" and (self._is_unsteady or not self._rechecked.issuperset(fault.symptoms)):
+        if (
+            fault
+            and fault.kind == FailureKind.MISMATCH
+            and (self._is_unsteady or not self._rechecked.issuperset(fault.symptoms))
+        ):
             self._rechecked.update(fault.symptoms)
             return self._recheck(value, fault, got, expected)
         return fault
@@ -100,10 +106,11 @@ class Judge:
             if place in theirs:
                 who = f"{UNSTEADY.capitalize()}, as does the oracle," if place in ours else _ORACLE_UNSTEADY
                 text = f"{who} in {place}. What changes between two calls is not compared; --key can leave it out."
-                self.remarks.append(Remark("unsteady", text, self.state[_INDEX]))
+                self.remarks.append(Remark(Topic.UNSTEADY, text, self.state[_INDEX]))
             else:
                 field = next((str(name) for step, name in reversed(leaf[0]) if step != "index"), "") if leaf else ""
-                fault.symptoms[UNSTEADY, f"in {field}" if field and field not in str(value) else ""] = leaf
+                fault.symptoms[Signature(UNSTEADY, f"in {field}" if field and field not in str(value) else "")] = leaf
+                fault.breach = None
         return fault if fault.symptoms else None
 
 

@@ -7,11 +7,12 @@ import re
 from typing import Any
 
 from ..channel import CHECK, OURS, TARGET, Progress
-from ..protocol import Input, as_bytes
+from ..protocol.basics import Input, InputKind, Role, as_bytes
+from ..protocol.failures import Breach, FailureKind, Signature
 from ..results.difference import differences
-from ..results.outcomes import RETURNED, Outcome, restored
+from ..results.outcomes import RETURNED, Outcome
 from ..results.plain import ATOMS, plain, show
-from ..running.functions import KEYED, attempt
+from ..running.functions import attempt
 from ..running.subjects import Subjects
 from ..typed.carriers import Files, carried, content_of, files_of_worker
 from ..typed.decoding import Decoder
@@ -26,7 +27,7 @@ class Properties:
         self.state = progress.state
         self.target = target
         self.files = Files(files_of_worker(folder) + "-properties")
-        self.decoder = Decoder(target.decoder.classes if subjects.kind == "args" else {}, self.files)
+        self.decoder = Decoder(target.decoder.classes if subjects.kind == InputKind.ARGS else {}, self.files)
         tests = [(subjects.check, self._check), (subjects.inverse, self._round_trip)]
         tests.append((subjects.recipe.idempotent, self._idempotence))
         self.tests = [test for is_asked, test in tests if is_asked]
@@ -47,10 +48,7 @@ class Properties:
         """The outcome with only what --key says matters."""
         if self.subjects.key is None or outcome.status != RETURNED:
             return outcome
-        if type(outcome.value) is dict and KEYED in outcome.value:
-            keyed: Outcome = restored(outcome.value[KEYED])
-        else:
-            keyed = self._timed(CHECK, attempt, (), self.subjects.key, outcome.value)
+        keyed = outcome.keyed or self._timed(CHECK, attempt, (), self.subjects.key, outcome.value)
         keyed.arguments = outcome.arguments
         return keyed
 
@@ -65,35 +63,36 @@ class Properties:
         def handed() -> tuple[Any, Any]:
             if isinstance(got, list):
                 return json.loads(value), [step.value for step in got]
-            return self.decoder.whole(value) if self.subjects.kind == "args" else value, got.value
+            return self.decoder.whole(value) if self.subjects.kind == InputKind.ARGS else value, got.value
 
         verdict = self._timed(CHECK, attempt, (), self.subjects.check, *handed())
         # numpy's False is not the built-in one
         said_no = type(verdict.value).__name__ in ("bool", "bool_") and not verdict.value
         if verdict.status == RETURNED and not said_no:
             return None
-        signature = ("the check returns False", "") if said_no else verdict.signature
-        fault = Fault("property", {signature: None}, got[-1] if isinstance(got, list) else got, None)
+        signature = Signature("the check returns False") if said_no else verdict.signature
+        fault = Fault(FailureKind.PROPERTY, {signature: None}, got[-1] if isinstance(got, list) else got, None)
+        fault.breach = Breach.CHECK
         given = ", ".join(show(plain(part), 60) for part in handed())
         fault.frames, fault.remark = verdict.frames, f"check({given}) {verdict}"
         return fault
 
     def _arguments(self, value: Input) -> dict[str, Any]:
         """Decoded afresh, since the call may have changed what it was given."""
-        if self.subjects.kind == "args":
+        if self.subjects.kind == InputKind.ARGS:
             return self.decoder.named(json.loads(value))
         return {"": self.target.encode(value) if getattr(self.target, "encode", None) else value}
 
     def _round_trip(self, value: Input, got: Outcome) -> Fault | None:
         calling, arguments = self.subjects.calling["inverse"], self._arguments(value)
-        shared = {name: arguments.pop(name) for name in calling["shared"] if name in arguments}
+        shared = {name: arguments.pop(name) for name in calling.shared if name in arguments}
         receiver = [shared.pop("self")] if "self" in shared else []
         arguments.pop("self", None)
         result = self._result(got)
         first = Outcome(RETURNED, plain(result))
 
         def invert() -> Any:
-            return self.subjects.inverse(*receiver, carried(calling["carrier"], result, self.files), **shared)
+            return self.subjects.inverse(*receiver, carried(calling.carrier, result, self.files), **shared)
 
         back = self._timed(CHECK, attempt, (), invert)
         originals = tuple(map(content_of, arguments.values())) or (self._arguments(value).get("self"),)
@@ -104,6 +103,7 @@ class Properties:
         if fault:
             fault.steps = [("target", first), ("inverse", back), ("wanted", wanted)]
             fault.got = first
+            fault.breach = Breach.ROUND_TRIP
         return fault
 
     def _idempotence(self, value: Input, got: Outcome) -> Fault | None:
@@ -121,6 +121,7 @@ class Properties:
         if fault:
             fault.steps = [("once", once), ("twice", twice)]
             fault.got = once
+            fault.breach = Breach.IDEMPOTENCE
         return fault
 
     def _again(self, value: Input, result: Any) -> Outcome:
@@ -130,7 +131,7 @@ class Properties:
         if handed.status != RETURNED:
             return handed
         outcome: Outcome
-        if self.subjects.kind == "args":
+        if self.subjects.kind == InputKind.ARGS:
             outcome = self.target(value, {self._first()["name"]: handed.value[0]})
         elif getattr(self.target, "encode", None) and not isinstance(result, (str, bytes)):
             outcome = attempt((), self.subjects.target.subject, result)
@@ -142,14 +143,14 @@ class Properties:
         return first_parameter(self.subjects.shape)
 
     def _carrier(self) -> str:
-        if self.subjects.kind != "args":
-            return self.subjects.calling["target"]["carrier"]
+        if self.subjects.kind != InputKind.ARGS:
+            return self.subjects.calling["target"].carrier
         return carrier_of(self._first())
 
     def _result(self, outcome: Outcome) -> Any:
         """A target that returns nothing works in place, so its result is its first argument as it left it."""
         if outcome.value is None and outcome.arguments:
-            name = self._first()["name"] if self.subjects.kind == "args" else next(iter(outcome.arguments))
+            name = self._first()["name"] if self.subjects.kind == InputKind.ARGS else next(iter(outcome.arguments))
             return outcome.arguments.get(name)
         return content_of(outcome.value) if self._carrier() else outcome.value
 
@@ -163,7 +164,12 @@ class Properties:
 
     def _compare(self, value: Input, got: Outcome, wanted: Outcome, step: str, who: str) -> Fault | None:
         if got.status != RETURNED:
-            fault = Fault("property", {(f"{who} rejects the target's result", got.signature[0]): None}, got, None)
+            fault = Fault(
+                FailureKind.PROPERTY,
+                {Signature(f"{who} rejects the target's result", got.signature.family): None},
+                got,
+                None,
+            )
             fault.reason = reason_of(got)
             return fault
         got, wanted = self.keyed(got), self.keyed(wanted)
@@ -171,9 +177,9 @@ class Properties:
             return key_fault(got, wanted)
         found = differences(got.value, wanted.value, self.subjects.recipe.tolerance, value)
         symptoms: Any = {
-            (f"{family} after {step}", _reworded(detail)): leaf for (family, detail), leaf in found.items()
+            Signature(f"{family} after {step}", _reworded(detail)): leaf for (family, detail), leaf in found.items()
         }
-        return Fault("property", symptoms, got, None) if symptoms else None
+        return Fault(FailureKind.PROPERTY, symptoms, got, None) if symptoms else None
 
 
 def first_parameter(parameters: list[Any]) -> Any:
@@ -194,6 +200,9 @@ def _reworded(detail: str) -> str:
 def key_fault(got: Outcome, expected: Outcome) -> Fault:
     """--key raised on one of two results."""
     culprit = got if got.status != RETURNED else expected
-    fault = Fault("property", {("the key fails", culprit.signature[0]): None}, culprit, None, "check")
+    fault = Fault(
+        FailureKind.PROPERTY, {Signature("the key fails", culprit.signature.family): None}, culprit, None, Role.CHECK
+    )
+    fault.breach = Breach.KEY
     fault.remark = f"the key {culprit}"
     return fault

@@ -8,7 +8,7 @@ import inspect
 import sys
 from typing import Any
 
-from ..protocol import LoadError
+from ..protocol.basics import LoadError
 from ..results.outcomes import in_stdlib
 from ..typed.namespaces import Names, Unsupported
 from ..typed.records import annotations_of

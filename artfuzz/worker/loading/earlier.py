@@ -9,7 +9,9 @@ from importlib.machinery import EXTENSION_SUFFIXES
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from ..protocol import LoadError, Recipe
+from ..protocol.basics import LoadError
+from ..protocol.description import EarlierOracle
+from ..protocol.recipe import Recipe
 from ..typed.signatures import parameters_of, required
 from .scope import file_of_module
 from .specs import file_of, import_root
@@ -35,13 +37,13 @@ def label_of(against: str) -> str:
     return against if "==" in against else against[:12]
 
 
-def earlier_oracle(recipe: Recipe) -> tuple[str, list[str]]:
+def earlier_oracle(recipe: Recipe) -> EarlierOracle:
     """Its spec, and the folders whose modules it takes first. Call it once the target is imported."""
     assert recipe.against and recipe.against_copy
     (copy, root), home = recipe.against_copy, _home_of(recipe.target)
     if root:
         return _in_revision(home, Path(root), Path(copy), label_of(recipe.against))
-    return _in_release(home, recipe.against, copy), [copy]
+    return EarlierOracle(_in_release(home, recipe.against, copy), [copy])
 
 
 def arity_of(subject: Any) -> Arity | None:
@@ -97,7 +99,7 @@ def _in_release(home: _Home, release: str, folder: str) -> str:
     )
 
 
-def _in_revision(home: _Home, root: Path, copy: Path, label: str) -> tuple[str, list[str]]:
+def _in_revision(home: _Home, root: Path, copy: Path, label: str) -> EarlierOracle:
     def is_ours(path: Path) -> bool:
         installed = Path(sys.prefix).resolve()
         is_environment = path.is_relative_to(installed) and not root.is_relative_to(installed)
@@ -126,7 +128,9 @@ def _in_revision(home: _Home, root: Path, copy: Path, label: str) -> tuple[str, 
     old = next(filter(Path.is_file, places), None)
     if old is None:
         raise LoadError(f"{home.file.relative_to(root)} did not exist yet at {label}. Name a later revision.")
-    return f"{old if home.by_file else home.module}:{home.attribute}", [str(each) for each in folders if each.is_dir()]
+    return EarlierOracle(
+        f"{old if home.by_file else home.module}:{home.attribute}", [str(each) for each in folders if each.is_dir()]
+    )
 
 
 def _top_of(module: str, file: Path) -> Path:

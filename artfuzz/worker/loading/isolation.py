@@ -10,7 +10,8 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-from ..protocol import Code, Recipe
+from ..protocol.basics import Code
+from ..protocol.recipe import Recipe
 from .specs import file_of, import_root, is_program
 
 _PROJECT_MARKS = ("pyproject.toml", "setup.py", "setup.cfg", ".git")

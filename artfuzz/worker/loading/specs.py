@@ -15,7 +15,7 @@ from pathlib import Path
 from types import ModuleType, SimpleNamespace
 from typing import Any
 
-from ..protocol import PROGRAM_PREFIX, Code, LoadError
+from ..protocol.basics import PROGRAM_PREFIX, Code, LoadError
 from ..results.outcomes import describe_error, frames_of
 from ..typed.signatures import parameters_of, required
 

@@ -7,7 +7,8 @@ from typing import Callable, NamedTuple, Protocol
 
 from ..feedback.coverage import Coverage
 from ..feedback.features import is_entry
-from ..protocol import Function, Literals, Watch
+from ..messages import Watch
+from ..protocol.description import Function, Literals
 from .streams import Ending
 
 

@@ -10,7 +10,8 @@ from typing import Callable
 
 from ..feedback.strings import content_of, of_binary
 from ..guard.guard import overhear
-from ..protocol import Input, Recipe, as_bytes
+from ..protocol.basics import Input, as_bytes
+from ..protocol.recipe import Recipe
 from ..results.outcomes import Outcome
 from .afl.server import AflProgram, build_of
 from .contract import Link, Survey

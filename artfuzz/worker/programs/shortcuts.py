@@ -5,7 +5,9 @@ from __future__ import annotations
 from contextlib import suppress
 from typing import Callable
 
-from ..protocol import Comparison, Input, Remark, Signature, as_bytes
+from ..messages import Comparison, Remark, Topic
+from ..protocol.basics import Input, as_bytes
+from ..protocol.failures import Signature
 from ..results.outcomes import RAISED, RETURNED, Outcome
 from .contract import Link, Quick
 from .servers import ServerError
@@ -92,7 +94,7 @@ class Shortcut:
         def gist(each: Outcome) -> object:
             if not quick.gives_results:
                 return each.status >= RAISED
-            return each.status, each.value if each.status == RETURNED else each.signature[0]
+            return each.status, each.value if each.status == RETURNED else each.signature.family
 
         expected = gist(self._read(self._real(data), data))
         for _ in range(_CHECK_ROUNDS):
@@ -106,4 +108,4 @@ class Shortcut:
         self.stop()
         self._restarts += 1 + _MAX_RESTARTS * for_good
         if self._restarts > _MAX_RESTARTS:
-            self._link.send(Remark(f"slow {self._label}", slow_notice(self._label, why)))
+            self._link.send(Remark(Topic.SLOW_PROGRAM, slow_notice(self._label, why), about=self._label))

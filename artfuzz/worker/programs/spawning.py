@@ -12,7 +12,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 
 from ..channel import OURS, Progress
-from ..protocol import PROGRAM_PREFIX, LoadError
+from ..protocol.basics import PROGRAM_PREFIX, LoadError
 from .streams import Ending, InputFile, Output
 
 

@@ -7,7 +7,8 @@ import os
 from collections.abc import Iterator
 from typing import Any
 
-from ..protocol import Input, Signature, as_bytes
+from ..protocol.basics import Input, as_bytes
+from ..protocol.failures import Signature
 from .outcomes import Outcome
 from .plain import DERIVED, clip, is_object, plain, show
 
@@ -28,7 +29,7 @@ def differences(got: Any, expected: Any, tolerance: float, source: Input) -> dic
     for leaf in _walk(plain(got), plain(expected), (), tolerance):
         path, family, detail, _, _ = leaf
         field = clip(_field(path, source), 80)
-        found.setdefault((family, f"{detail} in {field}".strip() if field else detail), leaf)
+        found.setdefault(Signature(family, f"{detail} in {field}".strip() if field else detail), leaf)
         if len(found) == MAX_KINDS:
             break
     return found
@@ -42,7 +43,7 @@ def outcome_differences(got: Outcome, expected: Outcome, tolerance: float, sourc
             changed = differences(got.arguments[name], expected.arguments[name], tolerance, source)
             for (family, detail), (path, *rest) in changed.items():
                 leaf: Any = ((("argument", name), *path), *rest)
-                found[family, f"{detail} in {name} after the call".strip()] = leaf
+                found[Signature(family, f"{detail} in {name} after the call".strip())] = leaf
     return found
 
 
@@ -76,7 +77,7 @@ def _field(path: tuple[_Step, ...], source: Input) -> str:
 
 def _walk(got: Any, expected: Any, path: tuple[_Step, ...], tolerance: float) -> Iterator[Leaf]:
     kind = _kind(got)
-    how: Signature | None = None
+    how: tuple[str, str] | None = None
     if type(got) in _NUMBERS and type(expected) in _NUMBERS:
         how = _numbers(got, expected, tolerance)
     elif kind != _kind(expected):
@@ -131,7 +132,7 @@ def _sizes(got: Any, expected: Any) -> str:
     return f"the target has {'more' if len(got) > len(expected) else 'fewer'}"
 
 
-def _numbers(got: Any, expected: Any, tolerance: float) -> Signature | None:
+def _numbers(got: Any, expected: Any, tolerance: float) -> tuple[str, str] | None:
     if got == expected or (got != got and expected != expected):
         return None
     if isinstance(got, bool) and isinstance(expected, bool):

@@ -28,8 +28,8 @@ def shape_of_message(stderr: bytes, data: bytes) -> str:
 
 
 def kind_of(outcome: Outcome) -> Any:
-    if outcome.signature[1] and not outcome.frames:  # a program, with the shape of its message
-        return outcome.error, outcome.signature[1]
+    if outcome.signature.detail and not outcome.frames:  # a program, with the shape of its message
+        return outcome.error, outcome.signature.detail
     if outcome.status != RETURNED:
         message = outcome.value if outcome.frames else outcome.value.rpartition(": ")[2]
         if len(outcome.frames) > 1:  # raised by Python code, whose place says more than its words

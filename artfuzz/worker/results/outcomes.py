@@ -7,19 +7,33 @@ import os
 import sys
 from collections import Counter
 from collections.abc import Sequence
+from enum import IntEnum
 from functools import lru_cache
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Union
 
-from ..protocol import BOOT, Frame, Signature
+from ..protocol.basics import WORKER_FOLDER
+from ..protocol.failures import Frame, Signature
 from .plain import clip, plain, show
 
-RETURNED, REFUSED, RAISED, DIED = range(4)
-WORKER_FOLDER = os.path.dirname(BOOT)
+
+class Status(IntEnum):
+    """How a call ended, from best to worst."""
+
+    RETURNED = 0
+    REFUSED = 1  # it rejected the input, in a way that is allowed
+    RAISED = 2
+    DIED = 3
+
+
+# These are read several times for each input, and a global is quicker to read than a member of an enum.
+RETURNED, REFUSED, RAISED, DIED = Status
+
 STDLIB = os.path.dirname(os.__file__) + os.sep
 MAX_NAME = 200  # the target names its classes and functions, and may name them at any length
 _NOT_THE_TARGETS = (WORKER_FOLDER, "<frozen importlib")
 _RAISE = opcode.opmap["RAISE_VARARGS"]
 _MOST_REMEMBERED, _DEEPEST_REMEMBERED = 1024, 32
+_NO_SIGNATURE = Signature("")
 
 if TYPE_CHECKING:
     _Origin = tuple[str, Signature, list[Frame], str | None]  # an error's name, signature, frames and reason
@@ -27,14 +41,14 @@ _rejections: dict[tuple[object, ...], _Origin] = {}
 
 
 class Outcome:
-    __slots__ = ("allow", "arguments", "error", "frames", "literal", "reason", "signature", "status", "value")
+    __slots__ = ("allow", "arguments", "error", "frames", "keyed", "literal", "reason", "signature", "status", "value")
 
     def __init__(
         self,
-        status: int,
+        status: Status,
         value: Any,  # the result, or else the message
         error: str = "",
-        signature: Signature = ("", ""),
+        signature: Signature = _NO_SIGNATURE,
         frames: Sequence[Frame] = (),
         literal: bool = False,  # whether a generated test can compare the result with == to its plain form
         arguments: dict[str, Any] | None = None,  # by name, as the call left them
@@ -50,6 +64,7 @@ class Outcome:
         self.arguments = arguments
         self.allow = allow
         self.reason = reason
+        self.keyed: Outcome | None = None  # what --key made of the result, if another process had to apply it
 
     def freeze(self) -> None:
         """Replace the result by its plain form."""
@@ -67,16 +82,14 @@ class Outcome:
         return f"{verb} {self.error}" + (f": {self.value}" if self.value else "")
 
 
-def portable(outcome: Any) -> Any:
-    """An outcome, or the list of them that a sequence has, as built-in values."""
-    if isinstance(outcome, list):
-        return list(map(portable, outcome))
-    outcome.freeze()
-    return {name: getattr(outcome, name) for name in Outcome.__slots__}
+Outcomes = Union[Outcome, list[Outcome]]  # a sequence of calls has one for each step
 
 
-def restored(packed: Any) -> Any:
-    return list(map(restored, packed)) if isinstance(packed, list) else Outcome(**packed)
+def portable(outcomes: Outcomes) -> Outcomes:
+    """Freeze the outcomes in place, so that they hold only built-in values and can cross to another process."""
+    for outcome in outcomes if isinstance(outcomes, list) else [outcomes]:
+        outcome.freeze()
+    return outcomes
 
 
 def of_error(error: BaseException, allowed: tuple[type, ...]) -> Outcome:
@@ -151,7 +164,7 @@ def frames_of(error: BaseException) -> list[Frame]:
     while entry:
         code = entry.tb_frame.f_code
         if not code.co_filename.startswith(_NOT_THE_TARGETS):
-            frames.append((code.co_filename[:1000], entry.tb_lineno or 0, code.co_name[:MAX_NAME]))
+            frames.append(Frame(code.co_filename[:1000], entry.tb_lineno or 0, code.co_name[:MAX_NAME]))
         entry = entry.tb_next
     return frames
 
@@ -173,17 +186,17 @@ def place(frame: Frame) -> str:
 def _signature(error: BaseException, frames: list[Frame]) -> Signature:
     name = _name(error)
     if not frames:
-        return name, ""
+        return Signature(name)
     if isinstance(error, RecursionError):
         # Where the stack happens to run out is chance; the functions that fill it are not.
         calls = Counter((os.path.basename(file), function) for file, _, function in frames)
         most = max(calls.values())
         file, function = min(call for call, count in calls.items() if count * 2 >= most)
-        return f"{name} in {function} ({file})", ""
+        return Signature(f"{name} in {function} ({file})")
     own = next((frame for frame in reversed(frames) if not in_stdlib(frame[0])), frames[-1])
     # When the standard library raises on purpose, the fault is its caller's, wherever it noticed.
     blame_caller = own is frames[-1] or _was_deliberate(error)
-    return f"{name} at {place(own)}", "" if blame_caller else f"from {place(frames[-1])}"
+    return Signature(f"{name} at {place(own)}", "" if blame_caller else f"from {place(frames[-1])}")
 
 
 def _was_deliberate(error: BaseException) -> bool:

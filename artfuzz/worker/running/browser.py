@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
 
-from ..protocol import LoadError
+from ..protocol.basics import LoadError
 
 _NAMES = ("chromium", "chromium-browser", "google-chrome", "chrome")
 

@@ -5,7 +5,8 @@ from __future__ import annotations
 from dataclasses import replace
 
 from ..loading.earlier import arity_of, earlier_oracle, label_of, require_same_arity
-from ..protocol import LoadError, Recipe
+from ..protocol.basics import LoadError
+from ..protocol.recipe import Recipe
 from .remote import RemoteSide
 from .side import Side
 

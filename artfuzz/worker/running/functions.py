@@ -9,15 +9,14 @@ from collections.abc import AsyncIterator, Iterator
 from typing import Any
 
 from ..loading.specs import load
-from ..protocol import Code, Input, LoadError
-from ..results.outcomes import RETURNED, Outcome, of_error, portable
+from ..protocol.basics import Code, Input, LoadError
+from ..results.outcomes import RETURNED, Outcome, of_error
 from ..typed.carriers import Files, carried, content_of
 from ..typed.decoding import Decoder, Invalid, spread
 from ..typed.known_types import FILE, SCALARS
 
 _FINISHED = frozenset({type(None), bool, int, float, str, bytes, list, tuple, dict, set})
 _FIXED = frozenset(f"${tag}" for tag in ("float", "bytes", "enum", "frozenset", "iterator", *SCALARS))
-KEYED = "<keyed>"
 
 
 def attempt(allowed: tuple[type, ...], function: Any, /, *args: Any, **kwargs: Any) -> Outcome:
@@ -123,7 +122,8 @@ def keyed_at_home(run: Any, spec: Code | None) -> Any:
     def keyed(value: Input) -> Any:
         outcome = run(value)
         if not isinstance(outcome, list) and outcome.status == RETURNED:
-            outcome.value = {KEYED: portable(attempt((), key, outcome.value))}
+            outcome.keyed = attempt((), key, outcome.value)
+            outcome.keyed.freeze()
         return outcome
 
     return keyed if key else run

@@ -6,7 +6,8 @@ import json
 from typing import Any
 
 from ..loading.classes import CONSTRUCTOR, GUARD, INVARIANT, uses_browser
-from ..protocol import Input, LoadError
+from ..protocol.basics import Input, LoadError
+from ..protocol.failures import Signature
 from ..results.outcomes import RAISED, REFUSED, RETURNED, Outcome, describe_error
 from ..typed.decoding import Decoder
 from .functions import attempt, call_with
@@ -78,7 +79,7 @@ class _Runner:
         for name in self._invariants[kind]:
             verdict = attempt((), getattr(subject, name))
             if verdict.status != RETURNED or verdict.value is False:
-                signature = (f"{kind.__name__}.{name} does not hold", "")
+                signature = Signature(f"{kind.__name__}.{name} does not hold")
                 return Outcome(RAISED, f"{name} {verdict}", BROKEN_INVARIANT, signature, verdict.frames)
         return None
 

@@ -18,10 +18,13 @@ from ..channel import OURS, Channel, Progress
 from ..guard import guard
 from ..loading.earlier import Arity, arity_of
 from ..loading.isolation import prefer
+from ..messages import Done, Reaped, Refused
 from ..portability import forks_safely
 from ..programs.spawning import signal_name
-from ..protocol import BOOT, CODE_FIELDS, Done, Input, InputKind, LoadError, Reaped, Recipe, Refused
-from ..results.outcomes import DIED, Outcome, portable, restored
+from ..protocol.basics import BOOT, Input, InputKind, LoadError
+from ..protocol.failures import Signature
+from ..protocol.recipe import CODE_FIELDS, Recipe
+from ..results.outcomes import DIED, Outcome, portable
 from ..typed.carriers import files_of_worker
 from .functions import keyed_at_home
 from .side import Side
@@ -111,12 +114,12 @@ class RemoteSide:
     def _run(self, value: Input) -> Any:
         reply = _ask(self._channel, Call(value))
         if isinstance(reply, Done):
-            return restored(reply.answer)
+            return reply.answer
         death = signal_name(-reply.status) if reply.status < 0 else f"exit status {reply.status}"
         self._channel.socket.close()
         self.runner(self._setup.kind, self._setup.shape, "", self._progress)
-        outcome = Outcome(DIED, "", death, (death, ""))
-        return [outcome] if self._setup.kind in ("calls", "pages") else outcome
+        outcome = Outcome(DIED, "", death, Signature(death))
+        return [outcome] if self._setup.kind.is_sequence else outcome
 
 
 def _ask(channel: Channel, request: object) -> Any:
@@ -196,4 +199,4 @@ def _serve(channel: Channel, side: Side, progress: Progress | None) -> None:
             outcome = run(request.value)
             progress.state[Progress.SIDE] = OURS
             answer = portable(outcome)
-        channel.send(Done(1, answer))
+        channel.send(Done[Any](1, answer))

@@ -10,7 +10,8 @@ from typing import Any
 
 from ..loading import classes as models
 from ..loading.specs import is_program, load, on_generated_instance, resolve_exceptions
-from ..protocol import Code, InputKind, LoadError, Recipe, as_bytes
+from ..protocol.basics import Code, InputKind, LoadError, as_bytes
+from ..protocol.recipe import Recipe
 from ..typed.carriers import Files, files_of_worker
 from ..typed.decoding import Decoder
 from ..typed.namespaces import Unresolved
@@ -31,13 +32,13 @@ class Side:
         self.reader.keeps_keywords = not recipe.face_value
         self.subject: Any = None
         self.wants: InputKind | None = None  # None where the code does not say
-        self.takes = Takes("args")  # for a function of one parameter, what its annotation says
+        self.takes = Takes(InputKind.ARGS)  # for a function of one parameter, what its annotation says
         if self.program:
             from ..programs.program import Program
 
             self.executable = Program(str(code), recipe)
         elif code == recipe.model:
-            self.wants = "pages"
+            self.wants = InputKind.PAGES
         else:
             self.subject = self._load()
             self.wants = self._wants()
@@ -62,10 +63,10 @@ class Side:
         if self.recipe.input in ("calls", "pages"):
             return self.recipe.input
         if isinstance(self.subject, type) and self.recipe.input is None:
-            return "pages" if self.recipe.model or models.is_page(self.subject) else "calls"
+            return InputKind.PAGES if self.recipe.model or models.is_page(self.subject) else InputKind.CALLS
         parameters, is_method = own_parameters(self.subject), bool(receiver_of(self.subject))
         if self.recipe.input == "args" and not is_method:
-            return "args"
+            return InputKind.ARGS
         if parameters is None:
             return None
         if not parameters and not is_method:
@@ -76,42 +77,42 @@ class Side:
             if self.recipe.input in ("str", "bytes"):
                 names = ", ".join(each.name for each in needed)
                 raise LoadError(f"{self.label} needs ({names}), not one {self.recipe.input}. Drop --input.")
-            return "args"
+            return InputKind.ARGS
         self.takes = self._takes(first)
         if not (is_method or self.recipe.vary):
             return self.takes.kind
         is_told = first.annotation is not first.empty or first.name in self.reader.types
-        is_text = self.takes.kind != "args" and not self.takes.is_open and first.name not in self.recipe.vary
+        is_text = self.takes.kind != InputKind.ARGS and not self.takes.is_open and first.name not in self.recipe.vary
         if needed and not self.takes.carrier and (is_text or not is_told or self.recipe.input in ("str", "bytes")):
             kind = self.recipe.input if self.recipe.input in ("str", "bytes") else self.takes.kind
             self.reader.text_parameter = first.name, kind or "str"
-        return "args"
+        return InputKind.ARGS
 
     def _takes(self, first: inspect.Parameter) -> Takes:
         try:
             takes = what_it_takes(first, self.subject, self.reader, self.recipe.face_value)
         except Unresolved:
-            return Takes(None if self.recipe.input or self.code != self.recipe.target else "args")
+            return Takes(None if self.recipe.input or self.code != self.recipe.target else InputKind.ARGS)
         module = sys.modules.get(getattr(self.subject, "__module__", ""))
         is_harness = hasattr(module, "atheris") or self.label.endswith("TestOneInput")
-        return Takes("bytes") if is_harness and first.annotation is first.empty else takes
+        return Takes(InputKind.BYTES) if is_harness and first.annotation is first.empty else takes
 
     def _encoder(self) -> Any:
         if self.wants == "bytes" and self.recipe.fdp:
             return partial(fdp.encode, layout=self.recipe.fdp)
         return as_bytes if self.wants == "bytes" and self.recipe.input is None else None
 
-    def shape(self, kind: str) -> Any:
+    def shape(self, kind: InputKind) -> Any:
         if self.subject is None:
             raise LoadError(f"{self.label} can take only str or bytes, and the other side wants {kind}.")
-        if kind == "args":
+        if kind == InputKind.ARGS:
             # Varying one option of a function of text must not set all the others going.
-            optional = self.takes.kind == "args" and not receiver_of(self.subject)
+            optional = self.takes.kind == InputKind.ARGS and not receiver_of(self.subject)
             shape = self.reader.parameters(self.subject, self.label, optional=optional)
             return shape or self._with_its_first_parameter()
         if not inspect.isclass(self.subject):
             raise LoadError(f"{self.label} is no class, so it has no methods to call. Name a class on both sides.")
-        read = models.read_methods if kind == "calls" else models.read_pages
+        read = models.read_methods if kind == InputKind.CALLS else models.read_pages
         return read(self.subject, self.reader, self.recipe.exclude)
 
     def _with_its_first_parameter(self) -> Any:
@@ -120,21 +121,21 @@ class Side:
         return self.reader.parameters(self.subject, self.label)
 
     def runner(
-        self, kind: str, shape: Any, folder: str = "", progress: Any = None, classes: Any = (), files: str = ""
+        self, kind: InputKind, shape: Any, folder: str = "", progress: Any = None, classes: Any = (), files: str = ""
     ) -> Any:
         """`classes` are the other side's, for a side without annotations. `files` is the folder for arguments."""
         if self.program:
             return self.executable.runner(folder, progress.state)
         made = Files(files or files_of_worker(folder))
-        if kind in ("str", "bytes"):
+        if kind.is_text:
             return TextFunction(self.subject, self.allowed, self._encoder(), self.takes.carrier, made)
         if self.subject is None:
             return GraphRunner()
         with suppress(LoadError):
             self.shape(kind)
         decoder = Decoder({**dict(classes), **self.reader.classes}, made)
-        if kind != "args":
-            return (CallRunner if kind == "calls" else PageRunner)(self.subject, self.allowed, decoder, shape)
+        if kind != InputKind.ARGS:
+            return (CallRunner if kind == InputKind.CALLS else PageRunner)(self.subject, self.allowed, decoder, shape)
         if receiver_of(self.subject) and shape[0].get("receiver"):  # whatever the other side calls its class
             decoder.classes[shape[0]["shape"]["name"]] = receiver_of(self.subject)
         return ArgumentsFunction(self.subject, self.allowed, decoder, shape)

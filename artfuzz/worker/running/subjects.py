@@ -11,7 +11,9 @@ from ..loading.classes import CONSTRUCTOR, HOOKS, uses_browser
 from ..loading.isolation import oracle_folders
 from ..loading.scope import file_of_module
 from ..loading.specs import is_program, load
-from ..protocol import Calling, Description, Function, InputKind, Literals, LoadError, Recipe
+from ..protocol.basics import InputKind, LoadError
+from ..protocol.description import Calling, Description, Function, Literals
+from ..protocol.recipe import Recipe
 from ..results.outcomes import in_stdlib
 from ..typed.namespaces import Unresolved
 from ..typed.signatures import STARS, ShapeReader, own_parameters, parameters_of, receiver_of, required
@@ -39,18 +41,18 @@ class Subjects:
                     "or a full one such as json.JSONDecodeError."
                 )
         wanted = [side.wants for side in sides if side.wants]
-        default: InputKind = "bytes" if any(side.program for side in sides) else "str"
+        default: InputKind = InputKind.BYTES if any(side.program for side in sides) else InputKind.STR
         if self.target.takes.is_open and default == "str" and not self.check:  # a check was written for text
-            default = "args"
-        self.kind: InputKind = recipe.input or ("str" if "str" in wanted else wanted[0] if wanted else default)
+            default = InputKind.ARGS
+        self.kind: InputKind = recipe.input or (InputKind.STR if "str" in wanted else wanted[0] if wanted else default)
         if recipe.vary or receiver_of(self.target.subject):  # --input then speaks of the one parameter
             self.kind = self.target.wants or self.kind
-        if self.target.wants == "args" and self.kind in ("str", "bytes") and not recipe.input:
-            self.target.shape("args")  # an annotation that cannot be read is the better explanation
-        if self.kind in ("str", "bytes") and set(wanted) - {"str", "bytes"}:
+        if self.target.wants == "args" and self.kind.is_text and not recipe.input:
+            self.target.shape(InputKind.ARGS)  # an annotation that cannot be read is the better explanation
+        if self.kind.is_text and set(wanted) - {"str", "bytes"}:
             raise LoadError("One side takes one str or bytes and the other does not. Give both the same signature.")
         self.shape = self._shape(sides, graph)
-        if self.kind in ("calls", "pages") and (self.inverse or self.key or recipe.idempotent):
+        if self.kind.is_sequence and (self.inverse or self.key or recipe.idempotent):
             raise LoadError("--inverse, --idempotent and --key are for functions. For a class, use --check.")
         self._check_varied()
         self.calling = {role: self._calling(role) for role in ("target", "check", "inverse", "key")}
@@ -98,42 +100,44 @@ class Subjects:
     def _calling(self, role: str) -> Calling:
         function = self.target.subject if role == "target" else getattr(self, role)
         marks = vars(function) if inspect.isfunction(function) else {}
-        calling: Calling = {"carrier": "", "shared": [], "fresh": "fresh" in marks, "queried": "queried" in marks}
-        if role == "target" and self.kind in ("str", "bytes"):
-            calling["carrier"] = self.target.takes.carrier
+        calling = Calling(carrier="", shared=[], fresh="fresh" in marks, queried="queried" in marks)
+        if role == "target" and self.kind.is_text:
+            calling.carrier = self.target.takes.carrier
         elif role == "inverse" and function:
-            calling["shared"] = self._shared_with(function)
+            calling.shared = self._shared_with(function)
             with suppress(Unresolved):
-                for first in (parameters_of(function) or [])["self" in calling["shared"] :][:1]:
-                    calling["carrier"] = what_it_takes(first, function, ShapeReader(), face_value=False).carrier
+                for first in (parameters_of(function) or [])["self" in calling.shared :][:1]:
+                    calling.carrier = what_it_takes(first, function, ShapeReader(), face_value=False).carrier
         return calling
 
     def _check_varied(self) -> None:
         varied, fixed = self._parameter_names()
-        if self.kind in ("calls", "pages"):
+        if self.kind.is_sequence:
             lists = (
-                self.shape.values() if self.kind == "calls" else [each["parameters"] for each in self.shape["edges"]]
+                self.shape.values()
+                if self.kind == InputKind.CALLS
+                else [each["parameters"] for each in self.shape["edges"]]
             )
             varied = sorted({each["name"] for parameters in lists for each in parameters})
         for name in self.recipe.vary:
             if name not in varied:
                 choices = f"Choose from {', '.join(fixed or varied)}." if fixed or varied else "It tells none."
                 raise LoadError(f"--vary {name}: {self.target.label} has no such parameter. {choices}")
-        if self.kind in ("str", "bytes") and self.target.takes.has_others and not self.recipe.input:
+        if self.kind.is_text and self.target.takes.has_others and not self.recipe.input:
             self.notices.append(f"{varied[0]} is only given text. To try the rest of its type: --vary {varied[0]}")
 
     def _shape(self, sides: list[Any], graph: Any) -> Any:
-        if self.kind == "args":
+        if self.kind == InputKind.ARGS:
             try:
-                return self.target.shape("args")
+                return self.target.shape(InputKind.ARGS)
             except LoadError:
                 with suppress(LoadError):
                     if self.oracle and not self.target.program:
-                        return self.oracle.shape("args")
+                        return self.oracle.shape(InputKind.ARGS)
                 raise
-        if self.kind == "calls":
-            return self._shared_methods([side.shape("calls") for side in sides])
-        if self.kind == "pages":
+        if self.kind == InputKind.CALLS:
+            return self._shared_methods([side.shape(InputKind.CALLS) for side in sides])
+        if self.kind == InputKind.PAGES:
             return self._graph(graph)
         return None
 
@@ -153,14 +157,14 @@ class Subjects:
         if len(methods) == 1:
             taken = [each["shape"]["type"] for each in methods[CONSTRUCTOR]]
             if taken in (["str"], ["bytes"]) and self.recipe.input is None:
-                self.kind = taken[0]  # a class that parses its one argument, and has no more to it
+                self.kind = InputKind(taken[0])  # a class that parses its one argument, and has no more to it
                 return methods
             raise LoadError(reasons[0] if reasons else f"There is no public method to call. {_AS_TEXT}")
         self.notices += [f"Left out a method. {reason}" for reason in reasons]
         return methods
 
     def _graph(self, drawn: Any) -> Any:
-        read = self.target.shape("pages") if self.target.subject else {"edges": []}
+        read = self.target.shape(InputKind.PAGES) if self.target.subject else {"edges": []}
         graph = drawn or read
         # A drawing knows only the names of parameters; annotations know their types.
         typed = {(edge["from"], edge["call"]): edge["parameters"] for edge in read["edges"]}
@@ -178,29 +182,29 @@ class Subjects:
         varied, fixed = self._parameter_names()
         with suppress(TypeError):
             file = inspect.getfile(inspect.unwrap(self.target.subject))
-        return {
-            "input": self.kind,
-            "shape": self.shape,
-            "browser": self.kind == "pages" and uses_browser(self.target.subject),
-            "hooks": [name for name in HOOKS if hasattr(self.target.subject, name)],
-            "notices": self.notices,
-            "literals": literals,
-            "file": file,
-            "stdlib": [name for name, module in list(sys.modules.items()) if in_stdlib(file_of_module(module))],
-            "files": files,
-            "functions": functions,
-            "varied": varied,
-            "fixed": fixed,
-            "earlier": getattr(self.oracle, "earlier", None),
-            "calling": self.calling,
-        }
+        return Description(
+            input=self.kind,
+            shape=self.shape,
+            browser=self.kind == InputKind.PAGES and uses_browser(self.target.subject),
+            hooks=[name for name in HOOKS if hasattr(self.target.subject, name)],
+            notices=self.notices,
+            literals=literals,
+            file=file,
+            stdlib=[name for name, module in list(sys.modules.items()) if in_stdlib(file_of_module(module))],
+            files=files,
+            functions=functions,
+            varied=varied,
+            fixed=fixed,
+            earlier=getattr(self.oracle, "earlier", None),
+            calling=self.calling,
+        )
 
     def _parameter_names(self) -> tuple[list[str], list[str]]:
-        if self.target.subject is None or self.kind in ("calls", "pages"):
+        if self.target.subject is None or self.kind.is_sequence:
             return [], []
         parameters, owner = own_parameters(self.target.subject) or [], receiver_of(self.target.subject)
         first = (required(parameters) or parameters)[:1]
-        varied = [each["name"] for each in self.shape] if self.kind == "args" else [each.name for each in first]
+        varied = [each["name"] for each in self.shape] if self.kind == InputKind.ARGS else [each.name for each in first]
         if owner:
             varied = [*self.shape[0]["shape"]["fields"], *varied[1:]]
         owner = owner or (vars(self.target.subject).get("fresh") if inspect.isfunction(self.target.subject) else None)

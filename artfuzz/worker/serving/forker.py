@@ -18,10 +18,7 @@ from ..channel import Channel, Progress
 from ..guard import guard
 from ..judging.guarded_judge import GuardedJudge
 from ..judging.judge import Judge
-from ..portability import adopt_orphans, descendants, forks_safely, peak_memory
-from ..protocol import (
-    DUMP_STACK,
-    SAMPLE_STACK,
+from ..messages import (
     Compare,
     FindFailing,
     Fork,
@@ -29,7 +26,7 @@ from ..protocol import (
     GetOutcomes,
     Load,
     Loaded,
-    LoadError,
+    NoteComparisons,
     Observe,
     Reap,
     Reaped,
@@ -37,6 +34,8 @@ from ..protocol import (
     RunAll,
     RunBatch,
 )
+from ..portability import adopt_orphans, descendants, forks_safely, peak_memory
+from ..protocol.basics import DUMP_STACK, SAMPLE_STACK, LoadError
 from ..results.outcomes import describe_error
 from . import spy, switch
 from .session import Session
@@ -45,6 +44,7 @@ from .study import Study
 _exit = os._exit
 _HANDLERS: dict[type, Any] = {
     RunBatch: Session.run_batch,
+    NoteComparisons: Session.note_comparisons,
     RunAll: Session.run_all,
     FindFailing: Session.find_failing,
     GetOutcomes: Session.get_outcomes,

@@ -13,8 +13,8 @@ from contextlib import suppress
 from typing import NoReturn
 
 from ..channel import Channel
+from ..messages import Load
 from ..portability import adopt_orphans, descendants
-from ..protocol import Load
 from .forker import serve
 
 

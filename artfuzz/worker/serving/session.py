@@ -13,21 +13,27 @@ from ..feedback import literals
 from ..feedback.features import is_line
 from ..judging.faults import Fault
 from ..judging.judge import Judge
-from ..protocol import (
+from ..messages import (
     ACCEPTED,
     FAILED,
     REJECTED,
+    BothOutcomes,
+    Comparison,
     Done,
     Failed,
     FindFailing,
     Fork,
     GetOutcomes,
-    Input,
     NewCode,
+    NoteComparisons,
     Novel,
     RunAll,
     RunBatch,
+    Topic,
+    Trace,
+    Watch,
 )
+from ..protocol.basics import Input, InputKind
 from ..results.novelty import kind_of
 from ..results.outcomes import RETURNED, portable
 from .study import Study
@@ -40,7 +46,7 @@ class Session:
         self.channel = channel
         self.progress = progress
         self.scope = study.scope
-        self.coverage = None if options.watch == "off" else study.coverage
+        self.coverage = None if options.watch == Watch.OFF else study.coverage
         self.feedback = options.feedback
         if self.coverage:
             self.coverage.switch_on(options.known)
@@ -54,14 +60,12 @@ class Session:
         self._failures: dict[Any, int] = {}
         self._operands: Any = None
         self._kinds: set[Any] = set()
-        self._remarked: set[str] = set()
+        self._remarked: set[tuple[Topic, str]] = set()
         self._run_by_failures: set[int] = set()
-        edges = subjects.shape["edges"] if subjects.kind == "pages" else []
+        edges = subjects.shape["edges"] if subjects.kind == InputKind.PAGES else []
         self._edges = {(edge["from"], edge["call"], edge["to"]): index for index, edge in enumerate(edges)}
 
-    def run_batch(self, request: RunBatch) -> Done:
-        if request.traced:
-            return self._note_comparisons(request)
+    def run_batch(self, request: RunBatch) -> Done[None]:
         coverage, kinds, clock = self.coverage, self._kinds, time.monotonic
         deadline = clock() + request.seconds
         for index, value in enumerate(request.inputs):
@@ -82,7 +86,7 @@ class Session:
                 return Done(index + 1)
         return Done(len(request.inputs))
 
-    def _note_comparisons(self, request: RunBatch) -> Done:
+    def note_comparisons(self, request: NoteComparisons) -> Done[list[list[Comparison]]]:
         from ..feedback.operands import Operands
 
         coverage, deadline, answers = self.coverage, time.monotonic() + request.seconds, []
@@ -97,7 +101,7 @@ class Session:
                 break
         return Done(len(answers), answers)
 
-    def run_all(self, request: RunAll) -> Done:
+    def run_all(self, request: RunAll) -> Done[list[Trace]]:
         traces = []
         for index, value in enumerate(request.inputs):
             _, fault = self._run(index, value)
@@ -106,7 +110,7 @@ class Session:
                 self._note_fault(index, fault, in_words=index == len(request.inputs) - 1)
         return Done(len(traces), traces)
 
-    def find_failing(self, request: FindFailing) -> Done:
+    def find_failing(self, request: FindFailing) -> Done[Trace]:
         deadline = time.monotonic() + request.seconds
         for index, value in enumerate(request.inputs):
             _, fault = self._run(index, value)
@@ -121,10 +125,10 @@ class Session:
                 return Done(index + 1)
         return Done(len(request.inputs))
 
-    def get_outcomes(self, request: GetOutcomes) -> Done:
+    def get_outcomes(self, request: GetOutcomes) -> Done[BothOutcomes]:
         self.progress.state[Progress.INDEX] = 0
         got = portable(self.judge.run_target(request.inputs[0]))
-        return Done(1, [got, self.judge.oracle and portable(self.judge.run_oracle(request.inputs[0]))])
+        return Done(1, BothOutcomes(got, self.judge.oracle and portable(self.judge.run_oracle(request.inputs[0]))))
 
     def tidy(self) -> None:
         if self.forked:
@@ -161,10 +165,10 @@ class Session:
     def _report_features(self, index: int, new: set[int], passed: bool) -> None:
         assert self.coverage is not None
         if passed:
-            self.channel.send(Novel(index, new, self.coverage.literals_near(new)))
+            self.channel.send(Novel(index, {*new}, self.coverage.literals_near(new)))
         elif not new <= self._run_by_failures:
             self._run_by_failures |= new
-            self.channel.send(Novel(index, set(filter(is_line, new)), passed=False))
+            self.channel.send(Novel(index, {feature for feature in new if is_line(feature)}, passed=False))
 
     def _report_edges(self, index: int, value: Input, got: Any) -> None:
         steps = zip(json.loads(value), got[1:])

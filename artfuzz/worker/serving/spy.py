@@ -7,18 +7,19 @@ from contextlib import suppress
 from typing import Any
 
 from ..channel import Progress
-from ..protocol import Done, Input, RunAll, as_bytes
+from ..messages import Done, Request
+from ..protocol.basics import Input, as_bytes
 from ..running.fdp import TEXT_METHODS
 from .session import Session
 
 WHOLE, CUT, GARBLED, NO_PROVIDER = "whole", "cut", "garbled", "no provider"
 
 
-class CheckArrival(RunAll):
+class CheckArrival(Request[list[str]]):
     """The answer is what became of each text."""
 
 
-def check_arrival(session: Session, request: CheckArrival) -> Done:
+def check_arrival(session: Session, request: CheckArrival) -> Done[list[str]]:
     with suppress(ImportError):
         import atheris  # noqa: F401  # the harness may not have imported it yet
     real: Any = getattr(sys.modules.get("atheris"), "FuzzedDataProvider", None)

@@ -9,8 +9,11 @@ from ..feedback import literals
 from ..feedback.strings import of_binary
 from ..judging.judge import Judge
 from ..loading.scope import Scope, file_of_module
+from ..messages import Comparison, Fork, Instrumentation, LoadOptions, Watch
 from ..programs.contract import JointCoverage, Link
-from ..protocol import LOADING, Comparison, Fork, Function, Input, Literals, LoadOptions, Recipe
+from ..protocol.basics import LOADING, Input, InputKind
+from ..protocol.description import Function, Literals
+from ..protocol.recipe import Recipe
 from ..running.subjects import Subjects
 
 
@@ -20,8 +23,8 @@ class Study:
         self.subjects = subjects = Subjects(recipe, options.graph)
         del os.environ[LOADING]
         self.scope = Scope([])
-        is_watched = options.coverage != "none" and subjects.kind != "pages"
-        self.coverage = JointCoverage(exact=options.coverage == "exact") if is_watched else None
+        is_watched = options.coverage != Instrumentation.NONE and subjects.kind != InputKind.PAGES
+        self.coverage = JointCoverage(exact=options.coverage == Instrumentation.EXACT) if is_watched else None
         self._target: Any = None
         words: Literals = []
         files: list[str] = []
@@ -36,7 +39,7 @@ class Study:
                 words += survey.literals if options.literals else []
                 described += survey.functions if self.coverage else []
                 home = survey.home if side is subjects.target else home
-            elif side.subject and (options.literals or options.coverage != "none"):
+            elif side.subject and (options.literals or options.coverage != Instrumentation.NONE):
                 self.scope.include([side.subject])
                 modules, functions = self.scope.new_code()
                 files += filter(None, map(file_of_module, modules))
@@ -47,17 +50,17 @@ class Study:
             own += described if side is subjects.target else []
         os.chdir(recipe.cwd)
         self.description = subjects.describe(words, files, own)
-        self.description["file"] = self.description["file"] or home
+        self.description.file = self.description.file or home
 
     def hurry(self, judge: Judge, options: Fork, send: Callable[[object], None]) -> None:
         """Unless the worker is to confirm something, its programs need not be started for each input."""
-        if options.watch == "off" and not options.hurried:
+        if options.watch == Watch.OFF and not options.hurried:
             return
-        coverage = self.coverage if options.watch != "off" else None
+        coverage = self.coverage if options.watch != Watch.OFF else None
         notes: Any = (coverage.hits, coverage.seen, coverage.nearby) if coverage else (set(), set(), {})
         for role in ("target", "oracle"):
             if getattr(getattr(self.subjects, role), "program", False):
-                link = Link(role, options.watch if coverage else "off", options.feedback, judge.state, send, *notes)
+                link = Link(role, options.watch if coverage else Watch.OFF, options.feedback, judge.state, send, *notes)
                 setattr(judge, role, getattr(judge, role).hurried(link))
         self._target = judge.target
 

@@ -17,10 +17,10 @@ from collections import defaultdict
 from typing import Any
 
 from ..channel import Progress
+from ..messages import ACCEPTED, REJECTED, Compare, Done, MutantChoice, Observation, Observations, Observe
 from ..portability import limit_growth, peak_memory
-from ..protocol import ACCEPTED, REJECTED, Compare, Done, MutantChoice, Observe
 from ..results.difference import outcome_differences
-from ..results.outcomes import REFUSED, RETURNED, portable, restored
+from ..results.outcomes import REFUSED, RETURNED, portable
 from .session import Session
 
 SWITCH = "__artfuzz_switch__"
@@ -60,7 +60,7 @@ def turn_on(mutant: MutantChoice) -> None:
         limit_growth(mutant.memory)
 
 
-def observe(session: Session, request: Observe) -> Done:
+def observe(session: Session, request: Observe) -> Done[Observations]:
     """For each input: the outcome, the sites reached, and the cost. Then the sites reached on import."""
     on_import, before = set(switch), peak_memory()
     observations = []
@@ -69,12 +69,12 @@ def observe(session: Session, request: Observe) -> Done:
         switch.clear()
         started = time.process_time()
         outcome = portable(session.judge.run_target(value))
-        observations.append((outcome, set(switch), time.process_time() - started))
+        observations.append(Observation(outcome, set(switch), time.process_time() - started))
         session.tidy()
-    return Done(len(request.inputs), (observations, on_import, peak_memory() - before))
+    return Done(len(request.inputs), Observations(observations, on_import, peak_memory() - before))
 
 
-def compare(session: Session, request: Compare) -> Done:
+def compare(session: Session, request: Compare) -> Done[str]:
     """Mark each input whose outcome is not the original's as rejected.
 
     The limits are processor time, so a busy machine changes no verdict, and their signal ends the process
@@ -84,7 +84,7 @@ def compare(session: Session, request: Compare) -> Done:
         session.progress.state[Progress.INDEX] = index
         signal.setitimer(signal.ITIMER_PROF, request.limits[index])
         got = session.judge.run_target(value)
-        differs = not same_outcome(got, restored(request.expected[index]), session.judge.recipe.tolerance)
+        differs = not same_outcome(got, request.expected[index], session.judge.recipe.tolerance)
         signal.setitimer(signal.ITIMER_PROF, 0)
         session.progress.verdicts[index] = REJECTED if differs else ACCEPTED
         session.tidy()

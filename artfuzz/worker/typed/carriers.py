@@ -8,7 +8,7 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-from ..protocol import as_bytes
+from ..protocol.basics import as_bytes
 from .known_types import FILE
 
 

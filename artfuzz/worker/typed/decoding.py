@@ -6,7 +6,7 @@ import json
 from collections.abc import Iterator
 from typing import Any
 
-from ..protocol import Input
+from ..protocol.basics import Input
 from .carriers import Files
 from .known_types import FILE, HOLDERS, SCALARS, Shape, class_named
 

@@ -6,7 +6,7 @@ import inspect
 import typing
 from typing import Any, NamedTuple
 
-from ..protocol import InputKind
+from ..protocol.basics import InputKind
 from .known_types import CARRIERS, FILE, Shape
 from .namespaces import Names, Unresolved, Unsupported, recorded_names
 from .shapes import union_members
@@ -42,17 +42,17 @@ def what_it_takes(parameter: inspect.Parameter, function: Any, reader: ShapeRead
     forms = [_text_form(shape) for shape in shapes]
     has_others = "" in forms
     if FILE in forms:  # beside a Path, a str is the name of a file
-        return Takes("bytes" if reads_bytes(function) else None, FILE, has_others)
+        return Takes(InputKind.BYTES if reads_bytes(function) else None, FILE, has_others)
     if "str" in forms or "bytes" in forms:
-        kind: InputKind | None = "bytes" if "str" not in forms else None if "bytes" in forms else "str"
-        return Takes("args") if face_value else Takes(kind, "", has_others)
+        kind: InputKind | None = InputKind.BYTES if "str" not in forms else None if "bytes" in forms else InputKind.STR
+        return Takes(InputKind.ARGS) if face_value else Takes(kind, "", has_others)
     for carrier in sorted(set(CARRIERS) & set(forms), reverse=True):
-        return Takes("str" if carrier == "text_stream" else "bytes", carrier, has_others)
+        return Takes(InputKind.STR if carrier == "text_stream" else InputKind.BYTES, carrier, has_others)
     if unresolved:
         raise unresolved[0]
     if any(member is object or isinstance(member, typing.TypeVar) for member in members):
         return Takes(None)
-    return Takes(None, is_open=True) if Any in members else Takes("args")
+    return Takes(None, is_open=True) if Any in members else Takes(InputKind.ARGS)
 
 
 def _at_face_value(annotation: Any, names: Names) -> Takes | None:
@@ -62,7 +62,7 @@ def _at_face_value(annotation: Any, names: Names) -> Takes | None:
         return Takes(None)
     takes_bytes = any(member in (bytes, bytearray, memoryview) for member in members)
     if str in members or takes_bytes:
-        return Takes("bytes" if str not in members else None if takes_bytes else "str")
+        return Takes(InputKind.BYTES if str not in members else None if takes_bytes else InputKind.STR)
     return Takes(None) if Any in members else None
 
 

@@ -7,6 +7,8 @@ from artfuzz.engine.search.avoidance import Avoidance
 from artfuzz.engine.search.pace import Pace
 from artfuzz.engine.settings.settings import make_settings
 from artfuzz.inputs.text.space import TextSpace
+from artfuzz.worker.protocol.basics import Role
+from artfuzz.worker.protocol.failures import Failure, FailureKind, Signature
 
 
 def test_a_seeded_run_repeats_exactly(project):
@@ -64,7 +66,7 @@ def test_avoidance_lifts_when_the_loss_is_small_again():
     avoidance = Avoidance(timed=True)
     avoidance.passed(["ab", "ba"])
     for _ in range(2):
-        avoidance.lost("ab!", {"signatures": [("stuck", "")]}, 1.0)
+        avoidance.lost("ab!", Failure(FailureKind.TIMEOUT, Role.TARGET, [Signature("stuck")], [""], "", None, []), 1.0)
     assert list(avoidance.allowed(["a!", "ab"], 2, 0)) == [1] and list(avoidance.allowed(["a!", "ab"], 60, 0)) == [0, 1]
 
 

@@ -2,6 +2,7 @@ import json
 import random
 import shutil
 import sys
+from types import SimpleNamespace
 
 import pytest
 from support import TARGETS
@@ -43,7 +44,7 @@ def test_the_papers_sequence_example():
         return [{"name": "x", "keyword": False, "shape": shape}]
 
     methods = {"findOwner": takes(type="str"), "find": takes(type="int")}
-    tokenizers = CallSpace("", {"shape": methods, "hooks": []}).tokenizers(None)
+    tokenizers = CallSpace("", SimpleNamespace(shape=methods, hooks=[], browser=False)).tokenizers(None)
     candidates = [
         sequence(["findOwner", "John"], ["goToIndex"]),
         sequence(["goToFind"], ["find", 1], ["goToFind"], ["find", 2]),
@@ -102,7 +103,7 @@ def test_page_objects(project):
 
 def test_walks_are_connected_and_end_at_an_uncovered_edge(project):
     space = PageSpace(
-        "", {"shape": read_graph(project.write("g.dot", GRAPH.encode("utf-16"))), "hooks": [], "browser": False}
+        "", SimpleNamespace(shape=read_graph(project.write("g.dot", GRAPH.encode("utf-16"))), hooks=[], browser=False)
     )
     rng = random.Random(0)
     for goal in range(4):

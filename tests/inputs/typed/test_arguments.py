@@ -3,6 +3,7 @@ import math
 import random
 from dataclasses import dataclass
 from enum import Enum
+from types import SimpleNamespace
 from typing import Annotated, Literal
 
 import pytest
@@ -49,7 +50,7 @@ def test_values_fit_their_types_through_mutation_storage_display_and_shrinking(s
     reader, rng = ShapeReader(), random.Random(seed)
     shape = reader.parameters(everything, "everything")
     space, decoder, dictionary = (
-        ArgumentSpace("everything", {"shape": shape, "hooks": []}),
+        ArgumentSpace("everything", SimpleNamespace(shape=shape, hooks=[], browser=False)),
         Decoder(reader.classes),
         Dictionary(rng, False),
     )

@@ -15,6 +15,7 @@ from decimal import Decimal
 from enum import Enum
 from fractions import Fraction
 from itertools import islice
+from types import SimpleNamespace
 from typing import IO, Annotated, Any, Generic, Literal, NamedTuple, NewType, NotRequired, TypedDict, TypeVar, Union
 
 import attrs
@@ -28,7 +29,7 @@ from artfuzz.inputs.typed.drawing import MAX_CHARACTERS
 from artfuzz.inputs.typed.examples import from_value
 from artfuzz.inputs.typed.space import ArgumentSpace
 from artfuzz.triage.exporting.calling import import_lines
-from artfuzz.worker.protocol import LoadError
+from artfuzz.worker.protocol.basics import LoadError
 from artfuzz.worker.typed.decoding import Decoder
 from artfuzz.worker.typed.known_types import SCALARS, class_named
 from artfuzz.worker.typed.signatures import ShapeReader
@@ -138,7 +139,9 @@ def space_of(annotation):
 
     f.__annotations__["value"] = annotation
     reader = ShapeReader(own_module=__name__)
-    return ArgumentSpace("f", {"shape": reader.parameters(f, "f"), "hooks": []}), Decoder(reader.classes)
+    return ArgumentSpace("f", SimpleNamespace(shape=reader.parameters(f, "f"), hooks=[], browser=False)), Decoder(
+        reader.classes
+    )
 
 
 def source_of(space):
@@ -232,7 +235,7 @@ def test_inputs_of_the_first_release_load_and_show():
 
     def f(a: Point, b: dict[bytes, tuple[int, ...]], when: dt.date = START, *, c: bool = False): ...
 
-    space = ArgumentSpace("f", {"shape": ShapeReader().parameters(f, "f"), "hooks": []})
+    space = ArgumentSpace("f", SimpleNamespace(shape=ShapeReader().parameters(f, "f"), hooks=[], browser=False))
     stored = (
         '{"a": {"$class": ["Point", {"x": {"$float": "nan"}, "colour": {"$enum": ["Colour", "RED"]}}]}, '
         '"b": {"$dict": [[{"$bytes": "\\u00ff"}, {"$tuple": [1]}]]}, "c": true}'

@@ -2,7 +2,7 @@ import pytest
 
 from artfuzz.worker.programs.contract import Link
 from artfuzz.worker.programs.program import Program
-from artfuzz.worker.protocol import Recipe
+from artfuzz.worker.protocol.recipe import Recipe
 
 
 class Bench:

@@ -16,7 +16,7 @@ from artfuzz.formats.files import read_bytes, sha1
 from artfuzz.jobs.mutants.making.sites import Place, sites
 from artfuzz.jobs.mutants.making.templates import AsCalls
 from artfuzz.worker.loading.specs import import_root
-from artfuzz.worker.protocol import as_bytes
+from artfuzz.worker.protocol.basics import as_bytes
 from artfuzz.worker.serving.switch import SWITCH, source_key
 
 MAX_SOURCE = 2 << 20

@@ -12,11 +12,11 @@ from artfuzz.errors import UsageError
 from artfuzz.execution.host import Host
 from artfuzz.formats.files import sha1
 from artfuzz.jobs.mutants.making.catalogue import Catalogue, Mutant, read_source
-from artfuzz.worker.protocol import as_bytes
+from artfuzz.worker.protocol.basics import as_bytes
 
 
 def catalogue_for(host: Host, mutate: Sequence[str], specs: Sequence[str]) -> Catalogue:
-    own = host.description["file"]
+    own = host.description.file
     if not mutate and not (own and own.endswith(".py")) and not specs:
         raise UsageError("The target is not Python source, so it has no mutants. Name some with --mutate or --mutant.")
     catalogue = Catalogue()
@@ -43,7 +43,7 @@ def _files_of(name: str, host: Host) -> list[Path]:
 def _installed(name: str, host: Host) -> Path:
     """Where a module or package lies, without importing it. What the target has loaded is asked first."""
     relative = name.replace(".", os.sep)
-    for file in host.description["files"]:
+    for file in host.description.files:
         if file.endswith((f"{os.sep}{relative}.py", f"{os.sep}{relative}{os.sep}__init__.py")):
             return Path(file.removesuffix("__init__.py"))
     package, *inner = name.split(".")
@@ -57,8 +57,8 @@ def _installed(name: str, host: Host) -> Path:
 
 
 def _written_by_user(spec: str, host: Host) -> Mutant:
-    with Host(replace(host.recipe, target=spec, input=host.recipe.input or host.description["input"])) as own:
-        file = own.description["file"] or spec
+    with Host(replace(host.recipe, target=spec, input=host.recipe.input or host.description.input)) as own:
+        file = own.description.file or spec
     line = 1
     if file.endswith(".py"):
         nodes = ast.walk(ast.parse(read_source(Path(file))))

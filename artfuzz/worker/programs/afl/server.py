@@ -9,6 +9,7 @@ import zlib
 from typing import NamedTuple
 
 from ...feedback.strings import in_groups
+from ...messages import Watch
 from ..contract import Link, Survey
 from ..servers import Server, ServerError
 from ..spawning import Spawner
@@ -118,7 +119,7 @@ class AflProgram:
 
     def edges(self, segment: Segment, link: Link) -> EdgeMap:
         base = zlib.crc32(os.fsencode(os.path.basename(self.command[0]) + link.role))
-        return EdgeMap(segment.view[: self.map_size], base, link.seen, link.watch == "news")
+        return EdgeMap(segment.view[: self.map_size], base, link.seen, link.watch == Watch.NEWS)
 
 
 class AflServer:

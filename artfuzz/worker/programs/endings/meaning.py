@@ -5,6 +5,7 @@ from __future__ import annotations
 import signal
 from typing import Callable
 
+from ...protocol.failures import Signature
 from ...results.novelty import shape_of_message
 from ...results.outcomes import DIED, RAISED, REFUSED, RETURNED, Outcome
 from ...results.plain import clip
@@ -20,10 +21,10 @@ def outcome_of(ending: Ending, data: bytes, path: str, is_allowed: Callable[[str
     """`data` was the input, and `path` its file. The detail of a signature is the shape of what went to stderr."""
     status, stdout, stderr = ending
     if status == 0:
-        return Outcome(RETURNED, stdout, "", ("", shape_of_message(stderr, data) if stderr else ""), (), True)
+        return Outcome(RETURNED, stdout, "", Signature("", shape_of_message(stderr, data) if stderr else ""), (), True)
     text = stderr.decode("utf-8", "replace").strip()
     if summary := sanitizer_summary(text):
-        return Outcome(DIED, clip(text, 500), summary, (summary, ""))
+        return Outcome(DIED, clip(text, 500), summary, Signature(summary))
     # A program that quotes a traceback from its input has not raised it.
     own = (
         stderr.replace(data, b"").decode("utf-8", "replace")
@@ -37,8 +38,10 @@ def outcome_of(ending: Ending, data: bytes, path: str, is_allowed: Callable[[str
             verdict, allow = (RAISED, raised.name_to_allow) if raised else (REFUSED, "")
             return Outcome(verdict, shown.message, shown.error, shown.signature, shown.frames, allow=allow)
     if (panic := panic_in(status, text)) and (own is text or panic_in(status, own)):
-        return Outcome(DIED, clip(panic.message, 500), "a panic", (clip(panic.family, 500), ""), panic.frames)
+        return Outcome(DIED, clip(panic.message, 500), "a panic", Signature(clip(panic.family, 500)), panic.frames)
     if status < 0:
-        return Outcome(DIED, clip(text, 500), signal_name(-status), (signal_name(-status), ""))
+        return Outcome(DIED, clip(text, 500), signal_name(-status), Signature(signal_name(-status)))
     error = f"exit status {status}"
-    return Outcome(REFUSED, clip(text.rpartition("\n")[2], 500), error, (error, shape_of_message(stderr, data)))
+    return Outcome(
+        REFUSED, clip(text.rpartition("\n")[2], 500), error, Signature(error, shape_of_message(stderr, data))
+    )

@@ -7,7 +7,7 @@ import re
 import signal
 from typing import NamedTuple
 
-from ...protocol import Frame
+from ...protocol.failures import Frame
 
 _RUST_STATUSES, _GO_STATUSES = (101, -signal.SIGABRT), (2, -signal.SIGABRT)
 # Before Rust 1.73 the message came first, in quotes.
@@ -28,7 +28,7 @@ def panic_in(status: int, stderr: str) -> Panic | None:
         return Panic(f"panic at {rust[2]}:{rust[3]}", rust[1] or rust[4] or "", [])
     if status in _GO_STATUSES and (go := _GO.search(stderr)) and (stack := _GO_STACK.search(stderr, go.end())):
         calls = _GO_FRAME.findall(stderr[stack.end() :].partition("\n\n")[0])
-        frames = [(file, int(line), name) for name, file, line in calls if not re.match(r"runtime\.|panic$", name)]
+        frames = [Frame(file, int(line), name) for name, file, line in calls if not re.match(r"runtime\.|panic$", name)]
         if not frames:
             return Panic("panic", go[1], [])
         if go[1] == "stack overflow":  # where the stack happens to run out is chance

@@ -8,7 +8,7 @@ import re
 from collections import Counter
 from typing import NamedTuple
 
-from ...protocol import Frame, Signature
+from ...protocol.failures import Frame, Signature
 from ...results.outcomes import MAX_NAME, place
 from ...results.plain import clip
 
@@ -39,15 +39,15 @@ class Traceback(NamedTuple):
     def signature(self) -> Signature:
         """By the rules for a function's exception."""
         if not self.frames:
-            return self.error, ""
+            return Signature(self.error)
         if self.name == "RecursionError":
             calls = Counter((os.path.basename(file), function) for file, _, function in self.frames)
             file, function = min(call for call, count in calls.items() if count * 2 >= max(calls.values()))
-            return f"{self.error} in {function} ({file})", ""
+            return Signature(f"{self.error} in {function} ({file})")
         last = self.frames[-1]
         own = next((frame for frame in reversed(self.frames) if not _STDLIB.match(frame[0])), last)
         blame_caller = own is last or self.was_raised or not hasattr(builtins, self.name)
-        return f"{self.error} at {place(own)}", "" if blame_caller else f"from {place(last)}"
+        return Signature(f"{self.error} at {place(own)}", "" if blame_caller else f"from {place(last)}")
 
     @property
     def name_to_allow(self) -> str:
@@ -87,7 +87,7 @@ def _read(text: str) -> Traceback | None:
     for index, line in enumerate(lines):
         if frame := _FRAME.match(line):
             file, number, function = frame.group(1, 2, 3) if frame[2] else frame.group(4, 5, 6)
-            frames.append((clip(file, 1000), int(number[:9]), clip(function, MAX_NAME)))
+            frames.append(Frame(clip(file, 1000), int(number[:9]), clip(function, MAX_NAME)))
             was_raised = bool(re.search(r"^ +(.*: )?raise\b", "".join(lines[index + 1 : index + 2])))
         elif repeats := _REPEATS.match(line):
             frames += frames[-1:] * int(repeats[1])

@@ -11,7 +11,9 @@ from contextlib import closing, suppress
 from typing import Any
 
 from ...feedback.strings import of_binary
-from ...protocol import BOOT, Comparison, Function, Literals, NewCode, Remark
+from ...messages import Anchor, Comparison, NewCode, Remark, Topic, Watch
+from ...protocol.basics import BOOT
+from ...protocol.description import Function, Literals, Regex
 from ..contract import Link, Survey
 from ..endings.allowing import Verdicts
 from ..servers import ANSWERS, ORDERS, Server, ServerError
@@ -105,7 +107,7 @@ class ForkedPython:
 
     def _start(self) -> None:
         self._connection = Connection(self._program.command, self._file, self._program.count)
-        self._connection.ask("study", self._link.watch != "off", False)
+        self._connection.ask("study", self._link.watch != Watch.OFF, False)
         self._preamble = self._connection.server.ending(0)
         self._told: set[int] = set()
         self._untold_runs = 0
@@ -123,7 +125,7 @@ class ForkedPython:
         if mail:
             hits, nearby, modules, _ = mail
             link.hits.update(hits)
-            link.nearby.update(nearby)
+            link.nearby.update((entry, _unpacked(words)) for entry, words in nearby.items())
             if modules and self._imports_ahead != _NOTHING:
                 with not_counted(link.state):
                     self._import_ahead(data, modules)
@@ -131,7 +133,10 @@ class ForkedPython:
 
     def comparisons(self, data: bytes) -> list[Comparison]:
         self._file.put(data)
-        return [Comparison(*each) for each in self._connection.errand("comparisons") or ()]
+        return [
+            Comparison(site, found, wanted, is_key, Anchor(where))
+            for site, found, wanted, is_key, where in self._connection.errand("comparisons") or ()
+        ]
 
     def stop(self) -> None:
         self._connection.close()
@@ -147,14 +152,18 @@ class ForkedPython:
         if code is None or self._connection.server.ending(0).stdout:
             self._imports_ahead += 1
             text = "The program imports modules on the way that cannot be imported ahead, so their branches go unseen."
-            self._link.send(Remark("late imports", text))
+            self._link.send(Remark(Topic.LATE_IMPORTS, text))
             self.stop()
             self._start()
-        elif (code[0] or code[1] or code[3]) and self._link.watch != "off":
+        elif (code[0] or code[1] or code[3]) and self._link.watch != Watch.OFF:
             self._link.send(NewCode(_joined(code[0], code[3]), [Function(*each) for each in code[1]]))
             if code[1]:
                 self(data)  # for the branches that it took in the new code
 
 
+def _unpacked(words: Literals) -> Literals:
+    return [[Regex(*word) if isinstance(word, tuple) else word for word in group] for group in words]
+
+
 def _joined(words: Literals, extensions: list[str]) -> Literals:
-    return words + [group for file in extensions for group in of_binary(file)]
+    return _unpacked(words) + [group for file in extensions for group in of_binary(file)]

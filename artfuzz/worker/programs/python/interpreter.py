@@ -23,7 +23,7 @@ from typing import Any, NoReturn
 from ...feedback import literals
 from ...feedback.coverage import Coverage
 from ...loading.scope import Scope, file_of_module
-from ...protocol import Literals
+from ...protocol.description import Literals, Regex
 from ...results.outcomes import describe_error, in_stdlib
 from .lifetime import Inheritance, live
 from .scripts import Script, is_import
@@ -149,7 +149,9 @@ class Interpreter:
                 from ...feedback.operands import Operands
 
                 run = partial(live, self._rest.__code__, self._script.namespace)
-                self._extra = [*map(tuple, Operands(self._coverage.is_in_scope).of_call(run))]
+                self._extra = [
+                    (*each[:-1], each.where.value) for each in Operands(self._coverage.is_in_scope).of_call(run)
+                ]
             else:
                 status = live(self._rest.__code__, self._script.namespace)
                 self._extra = self._errand and self.allowed(self._errand[1])[0]
@@ -210,9 +212,9 @@ class Interpreter:
         return installed[-1] if installed and not script.file.endswith(".py") else script.file
 
 
-def _built_in(words: Literals) -> Literals:
-    """A pattern's flags are an enum, which cannot be sent."""
-    return [[(*word[:2], int(word[2])) if type(word) is tuple else word for word in group] for group in words]
+def _built_in(words: Literals) -> Any:
+    """marshal takes no named tuple."""
+    return [[tuple(word) if isinstance(word, Regex) else word for word in group] for group in words]
 
 
 def _stdin_offset() -> int:

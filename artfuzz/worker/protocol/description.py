@@ -1,0 +1,62 @@
+"""What loading finds out about the target."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Any, NamedTuple, Union
+
+from .basics import InputKind
+
+
+class Regex(NamedTuple):
+    pattern: str
+    flags: int
+
+
+CodeLiteral = Union[str, bytes, int, float, Regex]  # a value that is written in the target's code
+Literals = list[list[CodeLiteral]]  # in groups: one for each function, table or pattern
+
+
+class Function(NamedTuple):
+    """A function of the target's code."""
+
+    file: str
+    name: str
+    first_line: int
+    lines: dict[int, int]  # the number of each line, by the feature that stands for it
+    mentions: tuple[str, ...]  # the globals and attributes that it names
+
+
+@dataclass
+class Calling:
+    """How the target, or a property's function, is called."""
+
+    carrier: str  # if it takes its text in a file or a stream, which
+    shared: list[str]  # for an inverse, the target's arguments that it gets too
+    fresh: bool  # whether it is a method, called on a new object
+    queried: bool  # whether it is a method, and the input goes to its class
+
+
+class EarlierOracle(NamedTuple):
+    """The target as it was, for --against."""
+
+    spec: str
+    folders: list[str]  # where it imports from
+
+
+@dataclass
+class Description:
+    input: InputKind
+    shape: Any  # the parameters, methods or navigation graph
+    browser: bool
+    hooks: list[str]  # those of a class's set-up and tear-down methods that it has
+    notices: list[str]
+    literals: Literals
+    file: str | None  # where the target is defined
+    stdlib: list[str]  # the standard library's modules that are loaded
+    files: list[str]  # all the code in scope
+    functions: list[Function]
+    varied: list[str]  # the parameters that get generated values
+    fixed: list[str]  # and those that do not
+    earlier: EarlierOracle | None
+    calling: dict[str, Calling]  # by the option that names the function: target, check, inverse or key
