@@ -6,7 +6,7 @@ import sys
 from collections.abc import Callable, Iterator
 from pathlib import Path
 
-from artfuzz.jobs.mutants.making.catalogue import read_source
+from artfuzz.jobs.mutants.making.source import read_source
 from artfuzz.worker.running.fdp import TEXT_METHODS, Draw, Field, Layout
 
 PLAIN_TEXT: Layout = ((), (), False)

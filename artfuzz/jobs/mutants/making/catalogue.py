@@ -1,66 +1,65 @@
 """All the mutants of some files, and the source in which they are all compiled at once."""
 
 import ast
-import io
 import sys
-import tokenize
 import warnings
 from collections import Counter
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from pathlib import Path
 from types import CodeType
-from typing import Any
 
 from artfuzz.errors import UsageError
-from artfuzz.formats.files import read_bytes, sha1
-from artfuzz.jobs.mutants.making.sites import Place, sites
-from artfuzz.jobs.mutants.making.templates import AsCalls
+from artfuzz.formats.files import sha1
+from artfuzz.jobs.mutants.making.operators import Alternative, Operator
+from artfuzz.jobs.mutants.making.sites import Site, find_sites
+from artfuzz.jobs.mutants.making.source import Change, change_to_lines, read_source
+from artfuzz.jobs.mutants.making.switches import switched
+from artfuzz.jobs.mutants.making.templates import TemplatesAsCalls
 from artfuzz.worker.loading.specs import import_root
 from artfuzz.worker.protocol.basics import as_bytes
-from artfuzz.worker.serving.switch import SWITCH, source_key
+from artfuzz.worker.serving.switch import source_key
 
-MAX_SOURCE = 2 << 20
-_TIGHT = (
-    ast.BinOp,
-    ast.BoolOp,
-    ast.Compare,
-    ast.UnaryOp,
-    ast.Attribute,
-    ast.Await,
-    ast.Starred,
-    ast.IfExp,
-    ast.comprehension,
-)
-_LOOSE = (ast.BinOp, ast.BoolOp, ast.Compare, ast.UnaryOp, ast.IfExp, ast.Lambda)
+Sources = dict[tuple[str, str], str]  # by a file's `source_key`, its source with every mutant compiled in
+NO_SITE = -1
+_ID_LENGTH = 10  # Stored kills are filed by id, so this cannot change.
 
 
 @dataclass(frozen=True)
 class Mutant:
+    """The code with one small fault put in."""
+
     id: str
     file: str
     line: int
-    operator: str
+    operator: Operator
     before: str  # whole lines of source
     after: str
-    site: int = -1
-    choice: int = 0
-    spec: str | None = None  # for one that the user wrote
+    site: int = NO_SITE  # the number of the switch that turns it on
+    choice: int = 0  # the value to which that switch is set
+    spec: str | None = None  # for one that the user wrote, the code that stands in for the target
 
 
-@dataclass
+def mutant_id(identity: str) -> str:
+    return sha1(as_bytes(identity))[:_ID_LENGTH]
+
+
 class Catalogue:
-    mutants: list[Mutant] = field(default_factory=list)
-    sources: dict[tuple[str, str], str] = field(default_factory=dict)
-    _sites: int = 0
+    """The mutants of the files that have been added. Their sites are numbered across all those files."""
+
+    def __init__(self) -> None:
+        self.mutants: list[Mutant] = []
+        self.sources: Sources = {}
+        self._site_count = 0
 
     def add_file(self, path: Path) -> None:
+        """Add the mutants of a file, unless one of the same name and content is here already."""
         if source_key(str(path)) in self.sources:
             return
-        lines = read_source(path).split("\n")
+        source = read_source(path)
+        # The compiler warns about many mutants, and the user can do nothing about that.
         with warnings.catch_warnings(action="ignore"):
             try:
-                tree = ast.parse("\n".join(lines), str(path))
-                self._add_tree(path, tree, lines)
+                self._add_module(path, source)
             except SyntaxError as error:
                 ours = f"Python {sys.version_info.major}.{sys.version_info.minor}"
                 raise UsageError(
@@ -69,95 +68,99 @@ class Catalogue:
             except (ValueError, RecursionError) as error:
                 raise UsageError(f"Cannot make mutants of {path}: {error}.") from None
 
-    def _add_tree(self, path: Path, tree: ast.Module, lines: list[str]) -> None:
-        name = path.resolve().relative_to(import_root(path)).as_posix()
-        compiled: dict[ast.AST, set[Any]] = {}
-        occurrences: Counter[str] = Counter()
+    def _add_module(self, path: Path, source: str) -> None:
+        tree = ast.parse(source, str(path))
+        lines = source.split("\n")
+        ids = _Ids(path)
+        duplicates = _DuplicateFilter()
         switches = []
-        for place, options in list(sites(tree, lines)):
-            node, kept = place.get(), []
-            seen = compiled.get(place.unit) or compiled.setdefault(place.unit, {_behaviour(place.unit), None})
-            for operator, replacement in options:
-                place.put(
-                    ast.fix_missing_locations(
-                        ast.copy_location(replacement, replacement if hasattr(replacement, "lineno") else node)
-                    )
+        for site in find_sites(tree, lines):
+            kept = duplicates.distinct_alternatives(site)
+            if not kept:
+                continue
+            for choice, (operator, replacement) in enumerate(kept, 1):
+                change = change_to_lines(site, replacement, lines)
+                mutant = Mutant(
+                    id=ids.next_for(site, change),
+                    file=str(path),
+                    line=site.node.lineno,
+                    operator=operator,
+                    before=change.before,
+                    after=change.after,
+                    site=self._site_count,
+                    choice=choice,
                 )
-                behaviour = _behaviour(replacement if node is place.unit else place.unit)
-                place.put(node)
-                if behaviour in seen:  # invalid, or the same code as the original or another mutant
-                    continue
-                seen.add(behaviour)
-                kept.append(replacement)
-                before, after = _lines_around(node, replacement, place, lines)
-                # No line number goes into an id, so it survives edits elsewhere.
-                identity = f"{name} {place.scope} {before.split()} {after.split()}"
-                occurrences[identity] += 1
-                identifier = sha1(as_bytes(f"{identity} {occurrences[identity]}"))[:10]
-                self.mutants.append(
-                    Mutant(identifier, str(path), node.lineno, operator, before, after, self._sites, len(kept))
-                )
-            if kept:
-                # As text, so that the switches of its children do not end up inside its mutants.
-                switches.append((place, self._sites, [ast.unparse(each) for each in kept]))
-                self._sites += 1
-        for place, site, replacements in reversed(switches):
-            place.put(_switch(place.get(), site, replacements))
-        self.sources[source_key(str(path))] = ast.unparse(ast.fix_missing_locations(AsCalls().visit(tree)))
+                self.mutants.append(mutant)
+            # The replacements share children with the original. They are copied by way of their text, so that the
+            # switches of those children do not end up inside them.
+            replacements = [ast.unparse(alternative.replacement) for alternative in kept]
+            switches.append((site.slot, switched(site.node, self._site_count, replacements)))
+            self._site_count += 1
+        for slot, switch in switches:
+            slot.put(switch)
+        tree = TemplatesAsCalls().visit(tree)
+        self.sources[source_key(str(path))] = ast.unparse(ast.fix_missing_locations(tree))
 
 
-def read_source(path: Path) -> str:
-    data = read_bytes(path, MAX_SOURCE)
+class _Ids:
+    """Gives ids to the mutants of one file. No line number goes into an id, so it survives edits elsewhere."""
+
+    def __init__(self, path: Path) -> None:
+        self._module_path = path.resolve().relative_to(import_root(path)).as_posix()
+        self._occurrences: Counter[str] = Counter()
+
+    def next_for(self, site: Site, change: Change) -> str:
+        identity = f"{self._module_path} {site.scope} {change.before.split()} {change.after.split()}"
+        self._occurrences[identity] += 1  # A function may have the same line twice.
+        return mutant_id(f"{identity} {self._occurrences[identity]}")
+
+
+class _DuplicateFilter:
+    """Drops the mutants that do not compile, or compile to the same code as the original or an earlier mutant."""
+
+    def __init__(self) -> None:
+        self._hashes_by_unit: dict[ast.stmt, set[int | None]] = {}
+
+    def distinct_alternatives(self, site: Site) -> list[Alternative]:
+        if site.unit not in self._hashes_by_unit:
+            self._hashes_by_unit[site.unit] = {_compiled_hash(site.unit)}
+        seen = self._hashes_by_unit[site.unit]
+        kept = []
+        for alternative in site.alternatives:
+            code_hash = _hash_with(site, alternative)
+            if code_hash is not None and code_hash not in seen:
+                seen.add(code_hash)
+                kept.append(alternative)
+        return kept
+
+
+def _hash_with(site: Site, alternative: Alternative) -> int | None:
+    """Hash the site's unit as it compiles with this alternative in place. The tree is left as it was."""
+    replacement = alternative.replacement
+    if not hasattr(replacement, "lineno"):  # It is a new node, and the compiler needs a position for each.
+        ast.copy_location(replacement, site.node)
+    ast.fix_missing_locations(replacement)
+    if site.node is site.unit:
+        assert isinstance(replacement, ast.stmt)
+        return _compiled_hash(replacement)
+    site.slot.put(replacement)
+    code_hash = _compiled_hash(site.unit)
+    site.slot.put(site.node)
+    return code_hash
+
+
+def _compiled_hash(unit: ast.stmt) -> int | None:
+    """Hash what a statement compiles to, or return None if it does not compile."""
     try:
-        encoding, _ = tokenize.detect_encoding(io.BytesIO(data).readline)
-        return data.decode(encoding).replace("\r\n", "\n").replace("\r", "\n")
-    except (SyntaxError, UnicodeDecodeError) as error:
-        raise UsageError(f"Cannot read {path} as Python: {error}. Save it as UTF-8.") from None
-
-
-def _behaviour(unit: Any) -> Any:
-    """The unit's bytecode and constants, or None if it does not compile."""
-
-    def essence(code: CodeType) -> Any:
-        constants = tuple(essence(each) if isinstance(each, CodeType) else repr(each) for each in code.co_consts)
-        return code.co_code, constants, code.co_names
-
-    try:
-        return hash(essence(compile(ast.Module([unit], []), "", "exec", dont_inherit=True)))
+        code = compile(ast.Module([unit], []), "", "exec", dont_inherit=True)
+        return _code_hash(code)
     except (SyntaxError, ValueError):
         return None
 
 
-def _lines_around(node: Any, replacement: ast.AST, place: Place, lines: list[str]) -> tuple[str, str]:
-    text = ast.unparse(replacement)
-    is_operand = (
-        isinstance(place.parent, _TIGHT)
-        or place.field == "func"
-        or (isinstance(place.parent, ast.Subscript) and place.field == "value")
+def _code_hash(code: CodeType) -> int:
+    """Hash bytecode, constants and names, but not positions. Constants go by their repr, since 1 == 1.0 == True."""
+    constants = tuple(
+        _code_hash(constant) if isinstance(constant, CodeType) else repr(constant) for constant in code.co_consts
     )
-    binds_tighter = isinstance(place.parent, ast.BoolOp | ast.IfExp | ast.comprehension) and isinstance(
-        replacement, ast.Compare | ast.BinOp | ast.UnaryOp
-    )
-    if is_operand and isinstance(replacement, _LOOSE) and not binds_tighter:
-        text = f"({text})"
-    own = lines[node.lineno - 1 : node.end_lineno]
-    head, tail = own[0].encode()[: node.col_offset], own[-1].encode()[node.end_col_offset :]
-    return "\n".join(own), head.decode() + text + tail.decode()
-
-
-def _switch(original: Any, site: int, replacements: list[str]) -> ast.AST:
-    """`original` unless SWITCH[site] is the number of one of the replacements."""
-
-    def parsed(text: str) -> Any:
-        return ast.parse(f"({text})", mode="eval").body
-
-    def either(test: str, then: Any, otherwise: Any) -> Any:
-        is_statement = isinstance(original, ast.stmt)
-        return ast.If(parsed(test), [then], [otherwise]) if is_statement else ast.IfExp(parsed(test), then, otherwise)
-
-    mutants = [ast.parse(text).body[0] if isinstance(original, ast.stmt) else parsed(text) for text in replacements]
-    chain = mutants.pop()
-    while mutants:
-        chain = either(f"{SWITCH}[{site}] == {len(mutants)}", mutants.pop(), chain)
-    switch: ast.AST = either(f"{SWITCH}[{site}]", chain, original)
-    return switch
+    return hash((code.co_code, constants, code.co_names))
