@@ -1,99 +1,61 @@
-"""Run tasks in this process, in several, or on a cluster. A task is `function(context, *arguments)`.
-
-Whatever a task starts and would like to keep, such as a loaded target, it keeps in its context.
-"""
+"""Run independent tasks in this process, in several, or on a Dask cluster, as --jobs and --cluster say."""
 
 import multiprocessing
 import os
 import pickle
 import signal
-import tempfile
 import threading
 import time
 import uuid
 from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import FIRST_COMPLETED, CancelledError, Future, ProcessPoolExecutor, wait
+from concurrent.futures import FIRST_COMPLETED, CancelledError, Executor, Future, ProcessPoolExecutor, wait
 from concurrent.futures.process import BrokenProcessPool
 from contextlib import ExitStack, suppress
-from typing import Any, Self, TypeVar
+from itertools import islice
+from typing import Any, Generic, Protocol, Self, TypeVar
 
 from artfuzz.engine.settings.settings import Settings
 from artfuzz.errors import UsageError
 from artfuzz.execution.host import signals_held
-from artfuzz.jobs.cluster.bundle import Bundle, pack, unpack
+from artfuzz.jobs.cluster.bundle import pack
+from artfuzz.jobs.cluster.context import Context as Context  # SHIM: import it from context.py
+from artfuzz.jobs.cluster.context import Shared
 from artfuzz.worker.protocol.basics import Code
 
-WORKER_SECONDS = 30.0  # how long a cluster may be without any worker
-Kept = TypeVar("Kept")
+WORKER_SECONDS = 30.0  # A cluster may be without any worker for this long, which leaves time to restart one.
+_CONNECT_SECONDS = 5  # A scheduler that is up answers at once, and a wrong address should be reported soon.
+_POLL_SECONDS = 1  # While no task finishes, the cluster is asked this often whether it still has a worker.
+
+Task = TypeVar("Task")
+Result = TypeVar("Result")
 
 
-class _Deserted(UsageError):
+class _NoWorkerLeft(UsageError):
     """The cluster has lost its last worker."""
 
 
-class Context:
-    def __init__(self, settings: Settings, shared: Any, bundle: Bundle | None = None) -> None:
-        self.stack = ExitStack()
-        self.root = "" if bundle is None else self.stack.enter_context(tempfile.TemporaryDirectory(prefix="artfuzz-"))
-        self.settings = settings if bundle is None else unpack(bundle, self.root, settings)
-        self.shared = shared
-        self._kept: dict[str, Any] = {}
+class Pool(Generic[Shared]):
+    """The processes that run one job's tasks. `shared` reaches every task as `context.shared`.
 
-    def keep(self, name: str, start: Callable[[], Kept]) -> Kept:
-        if name not in self._kept:
-            self._kept[name] = self.stack.enter_context(start())  # type: ignore[arg-type]
-        kept: Kept = self._kept[name]
-        return kept
+    A cluster is sent the code that the settings name, and that of `more_specs`.
+    """
 
-
-_contexts: dict[tuple[str, int], Context] = {}  # on a task's side, by job and thread
-
-
-def _perform(job: str, setup: bytes, task: bytes) -> Any:
-    key = (job, threading.get_ident())
-    if key not in _contexts:
-        _contexts[key] = Context(*pickle.loads(setup))
-    function, arguments = pickle.loads(task)
-    return function(_contexts[key], *arguments)
-
-
-def _release(job: str) -> None:
-    for key in [key for key in _contexts if key[0] == job]:
-        _contexts.pop(key).stack.close()
-
-
-def _follow_parent() -> None:
-    """Ctrl-C is the parent's to handle, and kill -9 of the parent must end this process too."""
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
-    signal.pthread_sigmask(signal.SIG_SETMASK, ())
-    parent = multiprocessing.parent_process()
-    assert parent is not None
-
-    def leave_with_it() -> None:
-        parent.join()
-        os._exit(1)
-
-    threading.Thread(target=leave_with_it, daemon=True).start()
-
-
-class Pool:
-    """`shared` reaches every task as `context.shared`."""
-
-    def __init__(self, settings: Settings, shared: Any, more_specs: Iterable[Code] = ()) -> None:
-        self.size = settings.jobs
-        self.local = Context(settings, shared)
-        self._stack = self.local.stack
-        self._job = uuid.uuid4().hex
-        self._executor: Any = None
-        self._client: Any = None
+    def __init__(self, settings: Settings, shared: Shared, more_specs: Iterable[Code] = ()) -> None:
+        self.size = settings.jobs  # how many tasks run at a time
+        self.local = Context(settings, shared)  # for work in this process
+        self._job_id = uuid.uuid4().hex
+        self._executor: Executor | None = None  # None if the tasks run in this process
+        self._client: _DaskClient | None = None
+        self._stack = ExitStack()
+        self._stack.callback(self.local.close)
         if settings.cluster:
-            # It goes with every task: as a dependency it would draw all tasks to the worker that holds it.
-            self._setup = pickle.dumps((settings, shared, pack(settings, more_specs)))
+            # This goes with every task. As a Dask dependency, it would draw all tasks to the worker that holds it.
+            self._pickled_context = pickle.dumps((settings, shared, pack(settings, more_specs)))
             self._connect(settings.cluster)
         elif settings.jobs > 1:
-            self._setup = pickle.dumps((settings, shared))
+            self._pickled_context = pickle.dumps((settings, shared))
             self._executor = ProcessPoolExecutor(settings.jobs, multiprocessing.get_context("spawn"), _follow_parent)
-            self._stack.callback(self._end_processes)
+            self._stack.callback(_kill_processes, self._executor)
 
     def __enter__(self) -> Self:
         return self
@@ -101,13 +63,78 @@ class Pool:
     def __exit__(self, *_: object) -> None:
         self._stack.close()
 
+    def run(self, function: Callable[[Context[Shared], Task], Result], tasks: Iterable[Task]) -> Iterator[Result]:
+        """Call `function(context, task)` for each task, and yield each result exactly once, as it finishes.
+
+        A task is drawn only when there is room for it, so `tasks` can depend on the results so far. The function,
+        its tasks and its results must all pickle.
+        """
+        if self._executor is None:
+            for task in tasks:
+                yield function(self.local, task)
+            return
+        try:
+            yield from self._run_elsewhere(self._executor, function, iter(tasks))
+        except BrokenProcessPool:
+            raise UsageError("One of the --jobs processes died. Run again to resume.") from None
+        except _NoWorkerLeft:
+            raise
+        except UsageError as error:
+            if self._client is None:
+                raise
+            raise UsageError(f"On a worker of the cluster, which is sent code but no data files: {error}") from None
+        except Exception as error:
+            if isinstance(error, CancelledError) or type(error).__module__.startswith("distributed."):
+                raise UsageError(f"The cluster failed ({error!r}). Run again to resume.") from None
+            raise
+
+    def results(self, function: Callable[..., Any], tasks: Iterable[tuple[Any, ...]]) -> Iterator[Any]:  # SHIM
+        return self.run(_spread_arguments, ((function, arguments) for arguments in tasks))
+
+    def _run_elsewhere(
+        self,
+        executor: Executor,
+        function: Callable[[Context[Shared], Task], Result],
+        tasks: Iterator[Task],
+    ) -> Iterator[Result]:
+        running: set[Future[Result]] = set()
+        while True:
+            for task in islice(tasks, self.size - len(running)):
+                pickled_call = pickle.dumps((function, task))
+                # Submitting may start a process, which must not take a Ctrl-C before it can ignore it.
+                with signals_held():
+                    running.add(executor.submit(_perform, self._job_id, self._pickled_context, pickled_call))
+            if not running:
+                return
+            finished = self._wait_for_any(running)
+            running -= finished
+            for future in finished:
+                yield future.result()
+
+    def _wait_for_any(self, running: set[Future[Result]]) -> set[Future[Result]]:
+        """Return the tasks that have finished. Give up on a cluster with no worker, where Dask would wait for ever."""
+        worker_last_seen = time.monotonic()
+        while True:
+            finished = wait(running, min(_POLL_SECONDS, WORKER_SECONDS), FIRST_COMPLETED).done
+            if finished:
+                return finished
+            with suppress(OSError):
+                if self._client is None or self._client.nthreads():
+                    worker_last_seen = time.monotonic()
+            if time.monotonic() - worker_last_seen > WORKER_SECONDS:
+                raise _NoWorkerLeft(
+                    f"The cluster has had no worker for {WORKER_SECONDS:g} s. What finished is kept. "
+                    "Start a worker, and run again to resume."
+                )
+
     def _connect(self, address: str) -> None:
         try:
             from distributed import Client
         except ImportError:
             raise UsageError("--cluster needs Dask. Install artfuzz with its [cluster] extra.") from None
         try:
-            client: Any = self._stack.enter_context(Client(address, timeout=5, set_as_default=False))  # type: ignore[no-untyped-call]
+            connection = Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)  # type: ignore[no-untyped-call]
+            client: _DaskClient = self._stack.enter_context(connection)
             client.wait_for_workers(1, timeout=WORKER_SECONDS)
         except (OSError, ValueError) as error:
             self._stack.close()
@@ -117,55 +144,69 @@ class Pool:
         self._client = client
         self.size = sum(client.nthreads().values())
         self._executor = client.get_executor(pure=False)
-        self._stack.callback(self._release_on, client)
+        self._stack.callback(self._close_contexts_on, client)
 
-    def _release_on(self, client: Any) -> None:
-        with suppress(Exception):  # a cluster that has gone holds nothing of ours
-            client.run(_release, self._job, on_error="ignore")
+    def _close_contexts_on(self, client: "_DaskClient") -> None:
+        """Have every worker end this job's hosts, since the workers outlive the job."""
+        with suppress(Exception):  # A cluster that has gone holds nothing of ours.
+            client.run(_close_contexts, self._job_id, on_error="ignore")
 
-    def _end_processes(self) -> None:
-        for process in list(self._executor._processes.values()):
-            process.kill()  # its hosts notice, and end their workers
-        self._executor.shutdown(cancel_futures=True)
 
-    def _wait(self, running: set[Future[Any]]) -> tuple[set[Future[Any]], set[Future[Any]]]:
-        """Dask itself would wait for ever for another worker."""
-        staffed = time.monotonic()
-        while not (futures := wait(running, min(1, WORKER_SECONDS), FIRST_COMPLETED)).done:
-            with suppress(OSError):
-                if self._client is None or self._client.nthreads():
-                    staffed = time.monotonic()
-            if time.monotonic() - staffed > WORKER_SECONDS:
-                raise _Deserted(
-                    f"The cluster has had no worker for {WORKER_SECONDS:g} s. What finished is kept. "
-                    "Start a worker, and run again to resume."
-                )
-        return futures
+class _DaskClient(Protocol):
+    """What we use of `distributed.Client`, which mostly has no annotations."""
 
-    def results(self, function: Callable[..., Any], tasks: Iterable[tuple[Any, ...]]) -> Iterator[Any]:
-        """Each task's result exactly once, as it finishes. A task is drawn only when there is room for it."""
-        if self._executor is None:
-            yield from (function(self.local, *arguments) for arguments in tasks)
-            return
-        running: set[Future[Any]] = set()
-        waiting = iter(tasks)
-        try:
-            while True:
-                while len(running) < self.size and (arguments := next(waiting, None)) is not None:
-                    task = pickle.dumps((function, arguments))
-                    with signals_held():  # a process that this starts must not take a Ctrl-C before it can ignore it
-                        running.add(self._executor.submit(_perform, self._job, self._setup, task))
-                if not running:
-                    return
-                done, running = self._wait(running)
-                yield from (future.result() for future in done)
-        except BrokenProcessPool:
-            raise UsageError("One of the --jobs processes died. Run again to resume.") from None
-        except UsageError as error:
-            if not self.local.settings.cluster or isinstance(error, _Deserted):
-                raise
-            raise UsageError(f"On a worker of the cluster, which is sent code but no data files: {error}") from None
-        except Exception as error:
-            if isinstance(error, CancelledError) or type(error).__module__.startswith("distributed."):
-                raise UsageError(f"The cluster failed ({error!r}). Run again to resume.") from None
-            raise
+    def wait_for_workers(self, n_workers: int, timeout: float) -> None: ...
+
+    def nthreads(self) -> dict[str, int]:
+        """The number of threads of each worker, by its address."""
+
+    def get_executor(self, *, pure: bool) -> Executor: ...
+
+    def run(self, function: Callable[[str], None], argument: str, /, *, on_error: str) -> None:
+        """Call a function once on every worker."""
+
+
+def _kill_processes(executor: ProcessPoolExecutor) -> None:
+    """End the processes without waiting for their tasks. Their hosts notice, and end their own workers."""
+    for process in list(executor._processes.values()):
+        process.kill()
+    executor.shutdown(cancel_futures=True)
+
+
+def _spread_arguments(context: Context[Any], call: tuple[Callable[..., Any], tuple[Any, ...]]) -> Any:  # SHIM
+    return call[0](context, *call[1])
+
+
+# The rest runs in the processes that do the tasks.
+
+# By job, and then by thread: a Dask worker may serve several jobs, and run several tasks of one at a time.
+_contexts: dict[str, dict[int, Context[object]]] = {}
+
+
+def _perform(job_id: str, pickled_context: bytes, pickled_call: bytes) -> Any:
+    """Run one task in this thread's context for its job. `Pool.run` knows the type of what comes out of the pickle."""
+    contexts = _contexts.setdefault(job_id, {})
+    thread = threading.get_ident()
+    if thread not in contexts:
+        contexts[thread] = Context(*pickle.loads(pickled_context))
+    function, task = pickle.loads(pickled_call)
+    return function(contexts[thread], task)
+
+
+def _close_contexts(job_id: str) -> None:
+    for context in list(_contexts.pop(job_id, {}).values()):
+        context.close()
+
+
+def _follow_parent() -> None:
+    """Make a --jobs process leave Ctrl-C to its parent, and end when the parent does, even by `kill -9`."""
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    signal.pthread_sigmask(signal.SIG_SETMASK, ())  # The parent held signals back while it started this process.
+    parent = multiprocessing.parent_process()
+    assert parent is not None
+
+    def exit_with_parent() -> None:
+        parent.join()
+        os._exit(1)
+
+    threading.Thread(target=exit_with_parent, daemon=True).start()
