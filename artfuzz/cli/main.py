@@ -1,61 +1,32 @@
-"""The entry point: pick the command, and turn errors into messages and exit statuses.
+"""The entry point: run the command that the words name, and turn errors into messages and exit statuses.
 
-It imports next to nothing until it can take a Ctrl-C.
+Most imports are inside functions. Ctrl-C during an import would show a traceback until `Interrupts` is in place, and
+--help should not wait for the engine.
 """
 
 import gc
 import os
 import signal
 import sys
-import time
 from contextlib import suppress
 from importlib import import_module
-from typing import Any
+from io import TextIOWrapper
+from typing import TextIO
 
+from artfuzz.cli.ending import Ending, ExitStatus
+from artfuzz.cli.interrupts import Interrupts
 from artfuzz.errors import UsageError
 
-USAGE, INTERRUPTED = 2, 130
-_CLEAN_UP_SECONDS = 2.0  # `timeout` and shells may send one request to stop as two signals
-
-
-class _Interrupts:
-    """Ctrl-C and SIGTERM. They end the process at once until there is work to keep, and then raise."""
-
-    def __init__(self) -> None:
-        self.has_work = False
-        self.last: float | None = None
-        self._set(self._on_signal)
-        sys.unraisablehook = self._on_unraisable
-
-    def ignore(self) -> None:
-        signal.setitimer(signal.ITIMER_REAL, 0)
-        self._set(signal.SIG_IGN)
-
-    def _set(self, handler: Any) -> None:
-        signal.signal(signal.SIGTERM, handler)
-        if signal.getsignal(signal.SIGINT) != signal.SIG_IGN:  # as it is for a job in the background
-            signal.signal(signal.SIGINT, handler)
-
-    def _on_signal(self, *_: object) -> None:
-        if not self.has_work:
-            os._exit(INTERRUPTED)
-        if self.last is None or time.monotonic() - self.last > _CLEAN_UP_SECONDS:
-            self.last = time.monotonic()
-            raise KeyboardInterrupt
-
-    def _on_unraisable(self, event: Any) -> None:
-        """Raised in a finalizer, it would be printed and forgotten."""
-        if event.exc_type is KeyboardInterrupt:
-            signal.signal(signal.SIGALRM, signal.default_int_handler)
-            signal.setitimer(signal.ITIMER_REAL, 0.005)
-        elif self.last is None:
-            sys.__unraisablehook__(event)
+INTERRUPTED: int = ExitStatus.INTERRUPTED  # SHIM
+_STDOUT, _STDERR = 1, 2
+_KILLED_BY_SIGNAL = 128  # Shells add the signal's number to this.
 
 
 def main() -> int:
+    """Run the command in `sys.argv`, and return its exit status."""
     if os.name != "posix":
         return _complain("Workers are forked, which Windows cannot do. Run artfuzz under WSL.")
-    interrupts = _Interrupts()
+    interrupts = Interrupts()
     try:
         try:
             return _execute(sys.argv[1:] or ["--help"], interrupts)
@@ -63,60 +34,90 @@ def main() -> int:
             interrupts.ignore()
             sys.stdout.flush()
     except BaseException as error:
-        if interrupts.last is not None or isinstance(error, KeyboardInterrupt):  # it may have become another error
-            return INTERRUPTED
+        # Other code may have turned the KeyboardInterrupt into another error, as a compiled module does on import.
+        if interrupts.has_raised or isinstance(error, KeyboardInterrupt):
+            return ExitStatus.INTERRUPTED
         if isinstance(error, UsageError):
             return _complain(str(error))
-        if not isinstance(error, OSError):
-            raise
-        os.dup2(os.open(os.devnull, os.O_WRONLY), 1)  # or Python tries again on its way out
-        if isinstance(error, BrokenPipeError):  # as under `| head`
-            return 128 + signal.SIGPIPE
-        return _complain(f"Cannot go on: {error}. Check where the output goes, and that there is room for it.")
+        if isinstance(error, OSError):
+            return _give_up_on_output(error)
+        raise
 
 
-def _execute(words: list[str], interrupts: _Interrupts) -> int:
-    gc.disable()  # imports leave no garbage, and looking for it slows the start
-    for name in ("stdout", "stderr"):
-        setattr(sys, name, getattr(sys, name) or open(os.devnull, "w"))  # noqa: SIM115
-        getattr(sys, name).reconfigure(errors="backslashreplace")
-    from artfuzz.cli.flags import parse
+def _execute(words: list[str], interrupts: Interrupts) -> int:
+    gc.disable()  # Imports leave no garbage, and looking for it slows the start.
+    sys.stdout = _able_to_print_anything(sys.stdout)
+    sys.stderr = _able_to_print_anything(sys.stderr)
+    from artfuzz.cli.parsing import parse
 
-    command, options = parse(words)
+    command, arguments = parse(words)
     _import_numpy_without_threads()
     from artfuzz.formats.files import as_json
     from artfuzz.report.screen import Screen
 
-    execute = import_module(f"artfuzz.cli.commands.{command}").execute
+    module = import_module(f"artfuzz.cli.commands.{command.name}")
     gc.freeze()
     gc.enable()
-    wants_json = bool(options.pop("json"))
-    stdout, interrupts.has_work = sys.stdout, True
+
+    interrupts.has_work = True
+    wants_json = bool(arguments.json)
+    stdout = sys.stdout
     with Screen(quiet_stdout=wants_json) as screen:
         if wants_json:
-            sys.stdout = sys.stderr  # a generator may print
-        status, document = execute(options, screen)
+            sys.stdout = sys.stderr  # The user's --generator runs in this process, and may print.
+        if "options" in module.execute.__annotations__:  # SHIM
+            del arguments.json
+            ending = Ending(*module.execute(vars(arguments), screen))
+        else:
+            ending = module.execute(arguments, screen)
     if wants_json:
-        stdout.write(as_json(document))
+        stdout.write(as_json(dict(ending.document)))
         stdout.flush()
-    return int(status)
+    return int(ending.status)
+
+
+def _able_to_print_anything(stream: TextIO | None) -> TextIO:
+    """Make a standard stream escape what its encoding lacks. One that was closed at the start discards everything."""
+    if stream is None:
+        return open(os.devnull, "w", errors="backslashreplace")
+    if isinstance(stream, TextIOWrapper):
+        stream.reconfigure(errors="backslashreplace")
+    return stream
 
 
 def _import_numpy_without_threads() -> None:
-    """We do no linear algebra, and its thread pool slows the start. Targets keep the user's setting."""
+    """Import numpy without its pool of threads, which slows the start and serves only linear algebra.
+
+    The variable is taken back afterwards, so that targets get the user's own environment.
+    """
     if "OPENBLAS_NUM_THREADS" not in os.environ:
         os.environ["OPENBLAS_NUM_THREADS"] = "1"
         import_module("numpy")
         del os.environ["OPENBLAS_NUM_THREADS"]
 
 
-def _complain(message: str) -> int:
-    from artfuzz.report.lines import printable
+def _give_up_on_output(error: OSError) -> int:
+    """End after an error that no command dealt with, which most likely came from writing the output."""
+    _discard_output_to(_STDOUT)
+    if isinstance(error, BrokenPipeError):  # The reader has seen enough, as under `| head`.
+        return _KILLED_BY_SIGNAL + signal.SIGPIPE
+    return _complain(f"Cannot go on: {error}. Check where the output goes, and that there is room for it.")
 
+
+def _complain(message: str) -> ExitStatus:
+    """Report wrong usage on stderr, as far as that can be written to."""
+    from artfuzz.report.styles import printable
+
+    line = f"artfuzz: {printable(message.strip())}\n"
     with suppress(OSError):
-        os.write(2, f"artfuzz: {printable(message.strip())}\n".encode(sys.stderr.encoding, "backslashreplace"))
+        os.write(_STDERR, line.encode(sys.stderr.encoding, "backslashreplace"))
     try:
         sys.stderr.flush()
     except OSError:
-        os.dup2(os.open(os.devnull, os.O_WRONLY), 2)
-    return USAGE
+        _discard_output_to(_STDERR)
+    return ExitStatus.USAGE
+
+
+def _discard_output_to(descriptor: int) -> None:
+    """Send a stream that cannot be written to nowhere. Otherwise Python would fail to flush it on its way out."""
+    os.dup2(os.open(os.devnull, os.O_WRONLY), descriptor)

@@ -1,11 +1,5 @@
-"""The findings that a project lives with, as styled lines."""
+"""SHIM: import this from `findings`."""
 
-from artfuzz.report.lines import Line
-from artfuzz.triage.findings.finding import Finding
-from artfuzz.worker.results.plain import clip
+from artfuzz.report.findings import ignored_line
 
-
-def ignored_line(finding: Finding, reason: str) -> Line:
-    alike = f", and {len(finding.twins)} like it" * bool(finding.twins)
-    shown = clip(finding.shown.replace("\n", "; "), 40)
-    return [(f"Ignored: {clip(finding.title, 90)}  {shown}{alike}  ({clip(reason, 200)})", "dim")]
+__all__ = ["ignored_line"]

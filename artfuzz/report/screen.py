@@ -1,89 +1,129 @@
-"""Where lines go: a live display on a terminal, plain lines anywhere else."""
+"""Print styled lines and progress: with colours and a live display on a terminal, and as plain lines anywhere else.
+
+`rich` is imported only once there is a terminal to write to, since it slows the start.
+"""
 
 import sys
 import time
-from collections.abc import Callable, Iterable
-from typing import Any, Self
+from collections.abc import Callable, Iterable, Sequence
+from typing import TYPE_CHECKING, NamedTuple, Self, TextIO
 
-from artfuzz.report.lines import Line, plain_text, printable
+from artfuzz.report.styles import Line, Piece, Style, plain_text, printable
 
-Status = tuple[float, dict[str, str]]  # the share that is done, and labelled figures
-_STYLES = {
-    "title": "bold red",
-    "good": "bold green",
-    "value": "bold",
-    "mark": "reverse",
-    "warning": "yellow",
-    "dim": "dim",
+if TYPE_CHECKING:
+    from rich.live import Live
+
+Status = tuple[float, dict[str, str]]  # SHIM
+_RICH_STYLES = {
+    Style.TITLE: "bold red",
+    Style.GOOD: "bold green",
+    Style.VALUE: "bold",
+    Style.MARK: "reverse",
+    Style.WARNING: "yellow",
+    Style.DIM: "dim",
 }
-_PLAIN_SECONDS = 5.0
+_REDRAW_SECONDS = 0.1  # The display looks live, and drawing takes little time from the search.
+_LOG_SECONDS = 5.0  # Without a terminal each update is a new line, and more of them would flood a CI log.
+
+
+class Progress(NamedTuple):
+    """How far a command has got."""
+
+    done: float  # the share, from 0 to 1
+    figures: dict[str, str]  # by their labels, in the order to show them
 
 
 class Screen:
-    """Results go to stdout and progress to stderr. With `quiet_stdout` (for --json), all goes to stderr."""
+    """The output of one command. Results go to stdout, and notes and progress to stderr.
+
+    With `quiet_stdout`, which is for --json, the results go to stderr too.
+    """
 
     def __init__(self, quiet_stdout: bool = False) -> None:
-        self.out = sys.stderr if quiet_stdout else sys.stdout
-        self.coloured = self.out.isatty()
-        self._interactive = sys.stderr.isatty()
-        self._live: Any = None
-        self._due = 0.0
+        self._results = sys.stderr if quiet_stdout else sys.stdout
+        self.coloured = self._results.isatty()
+        self._is_interactive = sys.stderr.isatty()
+        self._live: Live | None = None
+        self._progress_due_at = 0.0
 
     def __enter__(self) -> Self:
         return self
 
     def __exit__(self, *_: object) -> None:
-        self.clear()
+        self._clear_progress()
 
-    def clear(self) -> None:
-        if self._live:
-            self._live.stop()
-            self._live = None
+    def show(self, lines: Iterable[Sequence[tuple[str, str]]]) -> None:  # SHIM: Iterable[Line]
+        """Print lines of the result."""
+        self._write(self._results, [[Piece(text, Style(style)) for text, style in line] for line in lines])
 
-    def show(self, lines: Iterable[Line]) -> None:
-        self._write(self.out, list(lines))
+    def note(self, text: str, style: str = Style.DIM) -> None:  # SHIM: Style
+        """Print a remark that is no part of the result."""
+        self._write(sys.stderr, [[Piece(text, Style(style))]])
 
-    def note(self, text: str, style: str = "dim") -> None:
-        self._write(sys.stderr, [[(text, style)]])
+    def status(self, describe: Callable[[], Status], now: bool = False) -> None:  # SHIM
+        self.progress(lambda: Progress(*describe()), now=now)
 
-    def _write(self, stream: Any, lines: list[Line]) -> None:
-        if self._live:
-            self.clear()
-            self._due = 0.0
-        if not stream.isatty():
-            print(plain_text(lines), file=stream, flush=True)
+    def progress(self, describe: Callable[[], Progress], *, now: bool = False) -> None:
+        """Show how far the command has got, if an update is due. With `now`, a terminal is updated in any case.
+
+        `describe` is called only for an update, so this is cheap enough to call after every batch.
+        """
+        is_forced = now and self._is_interactive
+        if time.monotonic() < self._progress_due_at and not is_forced:
             return
-        from rich.console import Console
-        from rich.text import Text
-
-        console = Console(file=stream, soft_wrap=True)  # rich must not break a command that is to be pasted
-        for line in lines:
-            console.print(Text.assemble(*((printable(text), _STYLES.get(style, "")) for text, style in line)))
-
-    def status(self, describe: Callable[[], Status], now: bool = False) -> None:
-        """`describe` is called only when the display is due for a change."""
-        if time.monotonic() < self._due and not (now and self._interactive):
-            return
-        self._due = time.monotonic() + (0.1 if self._interactive else _PLAIN_SECONDS)
-        done, figures = describe()
-        if self._interactive:
-            self._draw(done, figures)
+        if self._is_interactive:
+            self._progress_due_at = time.monotonic() + _REDRAW_SECONDS
+            self._draw(describe())
         else:
-            self.note(", ".join(f"{label} {figure}" for label, figure in figures.items()))
+            self._progress_due_at = time.monotonic() + _LOG_SECONDS
+            self.note(", ".join(f"{label} {figure}" for label, figure in describe().figures.items()))
 
-    def _draw(self, done: float, figures: dict[str, str]) -> None:
+    def _write(self, stream: TextIO, lines: list[Line]) -> None:
+        if self._live:
+            # The display makes way, and comes back under the new lines at the next chance.
+            self._clear_progress()
+            self._progress_due_at = 0.0
+        if stream.isatty():
+            _print_in_colour(stream, lines)
+        else:
+            print(plain_text(lines), file=stream, flush=True)
+
+    def _draw(self, progress: Progress) -> None:
         from rich.columns import Columns
         from rich.console import Console, Group
         from rich.live import Live
         from rich.progress_bar import ProgressBar
         from rich.text import Text
 
-        cells = [Text.assemble((f"{label}\n", "dim"), (printable(figure), "bold")) for label, figure in figures.items()]
-        view = Group(Columns(cells, padding=(0, 3)), ProgressBar(1, min(1, done), width=70))
+        cells = [
+            Text.assemble((f"{label}\n", "dim"), (printable(figure), "bold"))
+            for label, figure in progress.figures.items()
+        ]
+        bar = ProgressBar(total=1, completed=min(1, progress.done), width=70)
+        view = Group(Columns(cells, padding=(0, 3)), bar)
         if self._live is None:
-            console = Console(stderr=True)
             self._live = Live(
-                view, console=console, auto_refresh=False, transient=True, redirect_stdout=False, redirect_stderr=False
+                view,
+                console=Console(stderr=True),
+                auto_refresh=False,
+                transient=True,
+                redirect_stdout=False,
+                redirect_stderr=False,
             )
             self._live.start()
         self._live.update(view, refresh=True)
+
+    def _clear_progress(self) -> None:
+        if self._live:
+            self._live.stop()
+            self._live = None
+
+
+def _print_in_colour(stream: TextIO, lines: list[Line]) -> None:
+    from rich.console import Console
+    from rich.text import Text
+
+    console = Console(file=stream, soft_wrap=True)  # Otherwise rich would break a command that is to be pasted.
+    for line in lines:
+        parts = [(printable(piece.text), _RICH_STYLES.get(piece.style, "")) for piece in line]
+        console.print(Text.assemble(*parts))

@@ -7,8 +7,8 @@ from artfuzz.jobs.scan.plan import ScanPlan
 from artfuzz.jobs.survey.merging import Reached
 from artfuzz.jobs.survey.survey import Survey
 from artfuzz.jobs.survey.targets import Target
-from artfuzz.report.ignored import ignored_line
-from artfuzz.report.junit import Case, finding_case
+from artfuzz.report.findings import ignored_line, title_line
+from artfuzz.report.junit import Case, CaseOutcome, finding_case
 from artfuzz.report.lines import Line, command, counted, finding_lines
 from artfuzz.worker.loading.earlier import label_of
 from artfuzz.worker.results.plain import clip
@@ -87,7 +87,7 @@ def _title(found: Reached) -> str:
 def found_lines(findings: list[Reached], carets: bool) -> Iterator[Line]:
     for each in findings[:_IN_FULL]:
         head, *rest = finding_lines(each.finding, carets=carets)
-        head[1] = (f"  {clip(_title(each), 300)}", "")
+        head = title_line(each.finding, _title(each))
         also = f"  also through {_some(each.also_through)}" * bool(each.also_through)
         yield from ([], head, [("  in      ", "dim"), (each.target.spec, "value"), (also, "dim")])
         labels = _NEW_AND_OLD if each.target.settings.against else {}
@@ -126,10 +126,16 @@ def survey_cases(survey: Survey, interrupted: bool) -> Iterator[Case]:
     for target in survey.plan.targets:
         if target.spec not in failed:
             yield Case(
-                target.spec, "fuzz", "skipped" * bool(target.skipped), target.skipped or "", seconds=target.seconds
+                target.spec,
+                "fuzz",
+                CaseOutcome("skipped" * bool(target.skipped)),
+                target.skipped or "",
+                seconds=target.seconds,
             )
     if isinstance(survey.plan, DiffPlan):
         for file, numbers in survey.plan.focus.unreached().items():
-            yield Case(file, "changed lines", "skipped", f"no input ran {_some(list(map(str, numbers)), 100)}")
+            yield Case(
+                file, "changed lines", CaseOutcome.SKIPPED, f"no input ran {_some(list(map(str, numbers)), 100)}"
+            )
     if interrupted:
-        yield Case("artfuzz", "fuzz", "error", "interrupted")
+        yield Case("artfuzz", "fuzz", CaseOutcome.ERROR, "interrupted")

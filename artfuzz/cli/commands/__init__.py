@@ -1,1 +1,4 @@
-"""One module for each command. Its `execute` takes the parsed options and returns a status and a document."""
+"""One module for each command, with the command's name.
+
+Its `execute(arguments, screen)` reads the parsed arguments, calls the job, prints, and returns an `Ending`.
+"""

@@ -13,7 +13,7 @@ from artfuzz.report.surveys import change_lines
 
 def execute(options: dict[str, Any], screen: Screen) -> tuple[int, dict[str, Any]]:
     started = time.monotonic()
-    revision, dry_run, exclude = options.pop("subject"), bool(options.pop("dry_run")), options.pop("exclude") or []
+    revision, dry_run, exclude = options.pop("revision"), bool(options.pop("dry_run")), options.pop("exclude") or []
     settings = shared_settings(options, "diff")
     screen.note(f"Comparing the work tree with {revision}", "value")
     plan = plan_diff(revision, settings, exclude, dry_run)

@@ -14,7 +14,7 @@ from artfuzz.report.surveys import assumption_lines
 
 def execute(options: dict[str, Any], screen: Screen) -> tuple[int, dict[str, Any]]:
     started = time.monotonic()
-    package, dry_run, exclude = options.pop("subject"), bool(options.pop("dry_run")), options.pop("exclude") or []
+    package, dry_run, exclude = options.pop("package"), bool(options.pop("dry_run")), options.pop("exclude") or []
     settings = shared_settings(options, "scan-" + re.sub(r"\W+", "-", package).strip("-")[-80:])
     screen.note(f"Scanning {package}", "value")
     plan = plan_scan(package, settings, exclude, dry_run)
