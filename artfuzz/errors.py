@@ -1,9 +1,9 @@
-"""The errors that users are meant to see."""
+"""The errors that users are meant to see. They are shown as a message, without a traceback."""
 
 
 class UsageError(Exception):
-    """Something that the user can put right. The message names the cause and the remedy."""
+    """Something is wrong that the user can put right. The message names the cause and the remedy."""
 
 
 class Stopped(UsageError):
-    """The guard keeps a stored input from running to its end."""
+    """A stored input cannot be judged, because the guard keeps it from running to its end."""

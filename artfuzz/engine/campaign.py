@@ -16,7 +16,8 @@ from artfuzz.engine.search.search import Search
 from artfuzz.engine.settings.given import Given, read_given
 from artfuzz.engine.settings.settings import Settings
 from artfuzz.execution.host import Host
-from artfuzz.execution.worker import Answered, Worker, wait
+from artfuzz.execution.reports import Answered
+from artfuzz.execution.worker import Worker, wait
 from artfuzz.inputs.kinds import space_for
 from artfuzz.triage.events import Found, Notice
 from artfuzz.triage.findings.finding import Finding

@@ -1,1 +1,1 @@
-"""Users' files: text encodings, JSON documents, seed folders, dictionaries and DOT graphs."""
+"""Reads and writes files: text as people save it, our JSON documents, seed folders, dictionaries and DOT graphs."""

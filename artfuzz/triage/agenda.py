@@ -6,8 +6,9 @@ from dataclasses import dataclass
 from itertools import count
 from typing import Any, TypeVar
 
+from artfuzz.execution.reports import Answered, Report
 from artfuzz.execution.watchdog import Limits
-from artfuzz.execution.worker import Answered, Report, Worker, wait
+from artfuzz.execution.worker import Worker, wait
 from artfuzz.worker.messages import Request
 
 Answer = TypeVar("Answer")

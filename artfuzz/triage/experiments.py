@@ -4,8 +4,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 from artfuzz.execution.host import Host
+from artfuzz.execution.reports import Report
 from artfuzz.execution.stacks import stall_family
-from artfuzz.execution.worker import Report, Worker
+from artfuzz.execution.worker import Worker
 from artfuzz.triage.agenda import Job, ask
 from artfuzz.triage.findings.finding import LIMITS
 from artfuzz.worker.channel import MAX_BATCH

@@ -9,7 +9,8 @@ from pathlib import Path
 from typing import NamedTuple
 
 from artfuzz.errors import UsageError
-from artfuzz.execution.host import Host, python_path
+from artfuzz.execution.host import Host
+from artfuzz.execution.interpreters import python_path
 from artfuzz.inputs.kinds import space_for
 from artfuzz.inputs.space import Space
 from artfuzz.triage.agenda import complete

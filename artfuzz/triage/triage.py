@@ -7,8 +7,9 @@ from dataclasses import replace
 from functools import partial
 
 from artfuzz.execution.host import Host
+from artfuzz.execution.reports import Report
 from artfuzz.execution.watchdog import Limits
-from artfuzz.execution.worker import Report, Worker
+from artfuzz.execution.worker import Worker
 from artfuzz.triage.agenda import CONFIRM, EXAMINE, SHRINK, STALL, Agenda, Job
 from artfuzz.triage.confirming.confirmer import Confirmer
 from artfuzz.triage.confirming.hangs import Hangs

@@ -3,7 +3,7 @@
 from bisect import bisect_left
 from itertools import pairwise
 
-from artfuzz.execution.worker import Report
+from artfuzz.execution.reports import Report
 
 _LEAST_GROWTH, _LEAST_CALLS = 12 << 20, 40
 _PARTS = 4

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
-from artfuzz.execution.worker import Report
+from artfuzz.execution.reports import Report
 from artfuzz.triage.findings.finding import Place
 from artfuzz.worker.protocol.description import Description, Function
 from artfuzz.worker.results.outcomes import in_stdlib

@@ -19,7 +19,7 @@ from artfuzz.engine.search.substitution import Substitution
 from artfuzz.engine.search.tracing import Tracing
 from artfuzz.engine.settings.given import Given
 from artfuzz.engine.settings.settings import Settings
-from artfuzz.execution.worker import Answered, Report
+from artfuzz.execution.reports import Answered, Report
 from artfuzz.inputs.dictionary import Dictionary
 from artfuzz.inputs.space import Space
 from artfuzz.worker.messages import FAILED

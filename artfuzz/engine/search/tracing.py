@@ -5,7 +5,7 @@ import time
 from artfuzz.engine.search.batch import Batch
 from artfuzz.engine.search.corpus import Corpus
 from artfuzz.engine.search.substitution import Substitution
-from artfuzz.execution.worker import Answered
+from artfuzz.execution.reports import Answered
 from artfuzz.inputs.source import Step
 from artfuzz.worker.messages import Comparison
 

@@ -12,7 +12,8 @@ from typing import IO
 
 from artfuzz.engine.settings.settings import Settings
 from artfuzz.errors import UsageError
-from artfuzz.execution.host import _interpreter, scratch_file
+from artfuzz.execution.interpreters import find_interpreter
+from artfuzz.execution.logs import scratch_file
 from artfuzz.triage.findings.store import spec_of
 from artfuzz.worker.channel import Channel
 from artfuzz.worker.loading.specs import is_graph, is_program
@@ -51,7 +52,7 @@ def _ask(settings: Settings, request: object, log: IO[bytes]) -> object:
 
     environment = {name: value for name, value in os.environ.items() if not name.startswith("PYTEST_")}
     environment |= {"PYTHONHASHSEED": "0", "PYTHONPATH": settings.pythonpath, LOADING: "1"}
-    python = _interpreter(settings.python, settings.cwd) or sys.executable
+    python = find_interpreter(settings.python, settings.cwd) or sys.executable
     ours, theirs = socket.socketpair()
     with ours, theirs:
         process = subprocess.Popen(

@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from artfuzz.errors import UsageError
-from artfuzz.execution.host import python_path
+from artfuzz.execution.interpreters import python_path
 from artfuzz.execution.revisions.against import pinned
 from artfuzz.qgrams.choices import STRATEGIES, TOKENS
 from artfuzz.triage.findings.store import spec_of

@@ -1,1 +1,1 @@
-"""Earlier versions of the target: git revisions and published releases, kept in a cache."""
+"""Fetches earlier versions of the target for `--against`: git revisions and published releases, kept in a cache."""

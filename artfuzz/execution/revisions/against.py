@@ -1,4 +1,4 @@
-"""What --against names, as a folder. The host finds the target in it: see worker/loading/earlier.py."""
+"""Turns what --against names into a folder. The host finds the target in it: see worker/loading/earlier.py."""
 
 import inspect
 import sys
@@ -14,30 +14,38 @@ from artfuzz.worker.protocol.recipe import EarlierCopy, Recipe
 
 
 def pinned(recipe: Recipe) -> str:
-    """A name that means the same tomorrow and in another clone: a release, or a commit's whole hash."""
+    """Return a name for --against that means the same tomorrow and in another clone: a release, or a whole hash."""
     assert recipe.against is not None
     if recipe.oracle:
         raise UsageError("--against makes the oracle out of the target. Give either it or --oracle.")
     if is_program(recipe.target) or is_graph(recipe.target):
         raise UsageError("--against takes a Python function or class. Name an earlier program with --oracle.")
-    return recipe.against if is_release(recipe.against) else _repository(recipe).commit(recipe.against)
+    if is_release(recipe.against):
+        return recipe.against
+    return _repository_of(recipe).commit(recipe.against)
 
 
 def with_earlier_copy(recipe: Recipe) -> Recipe:
-    """For a host alone: these folders are this machine's, so no finding stores them."""
+    """Fetch the code that --against names, and return the recipe with the folder that holds it.
+
+    The result is for a host alone. The folder is this machine's, so no finding may store it.
+    """
     if recipe.against is None:
         return recipe
     if is_release(recipe.against):
-        folder = install(recipe.against, recipe.oracle_python or recipe.python or sys.executable)
-        return replace(recipe, against_copy=EarlierCopy(str(folder), None))
-    repository = _repository(recipe)
-    return replace(recipe, against_copy=EarlierCopy(str(repository.copy_of(recipe.against)), str(repository.root)))
+        python = recipe.oracle_python or recipe.python or sys.executable
+        copy = EarlierCopy(folder=str(install(recipe.against, python)), work_tree=None)
+    else:
+        repository = _repository_of(recipe)
+        copy = EarlierCopy(folder=str(repository.copy_of(recipe.against)), work_tree=str(repository.root))
+    return replace(recipe, against_copy=copy)
 
 
-def _repository(recipe: Recipe) -> Repository:
+def _repository_of(recipe: Recipe) -> Repository:
+    """Return the repository that holds the target's file or, if that is unknown, the working folder."""
     file = file_of(recipe.target)
     if callable(recipe.target):
-        with suppress(TypeError):
+        with suppress(TypeError):  # A built-in function has no file.
             file = Path(inspect.getfile(inspect.unwrap(recipe.target)))
-    near = Path(recipe.cwd, file or "")
-    return Repository(near.parent if near.is_file() else Path(recipe.cwd))
+    path = Path(recipe.cwd, file or "")
+    return Repository(path.parent if path.is_file() else Path(recipe.cwd))

@@ -10,8 +10,9 @@ from artfuzz.formats.files import writing
 
 
 def cached(name: str, fill: Callable[[Path], None]) -> Path:
-    """The entry of this name. If there is none, `fill` is given a new folder to make it in."""
-    home = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache", "artfuzz").resolve()
+    """Return the folder of this name in the cache. If there is none, `fill` is given an empty one to make it in."""
+    caches = os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache"
+    home = Path(caches, "artfuzz").resolve()
     entry = home / name
     if entry.is_dir():
         return entry
@@ -22,7 +23,7 @@ def cached(name: str, fill: Callable[[Path], None]) -> Path:
             fill(draft)
             draft.rename(entry)
         except OSError:
-            if not entry.is_dir():  # otherwise another run made it first
+            if not entry.is_dir():  # If it is there, another run made it first, which is as good.
                 raise
         finally:
             shutil.rmtree(draft, ignore_errors=True)

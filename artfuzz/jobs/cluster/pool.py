@@ -16,7 +16,7 @@ from typing import Any, Generic, Protocol, Self, TypeVar
 
 from artfuzz.engine.settings.settings import Settings
 from artfuzz.errors import UsageError
-from artfuzz.execution.host import signals_held
+from artfuzz.execution.processes import signals_held
 from artfuzz.jobs.cluster.bundle import pack
 from artfuzz.jobs.cluster.context import Context as Context  # SHIM: import it from context.py
 from artfuzz.jobs.cluster.context import Shared

@@ -20,7 +20,7 @@ from artfuzz.triage.findings.finding import Finding
 from artfuzz.worker.protocol.basics import Input
 
 if TYPE_CHECKING:
-    from artfuzz.jobs.cluster.pool import Context
+    from artfuzz.jobs.cluster.context import Context
 
 SHARD_SECONDS, SHARD_RUNS = 3.0, 5000
 _RETURN_SECONDS = 0.3  # for the last shards to come back, and their findings to be shrunk

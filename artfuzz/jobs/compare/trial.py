@@ -11,7 +11,7 @@ from artfuzz.engine.records.timeline import Timeline
 from artfuzz.engine.settings.settings import Settings
 from artfuzz.execution.host import Host
 from artfuzz.formats.files import sha1
-from artfuzz.jobs.cluster.pool import Context
+from artfuzz.jobs.cluster.context import Context
 from artfuzz.jobs.mutants.hunt import Hunt
 from artfuzz.worker.messages import FAILED, Instrumentation, LoadOptions
 from artfuzz.worker.results.plain import clip

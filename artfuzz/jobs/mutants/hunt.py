@@ -8,7 +8,8 @@ from typing import Any
 
 from artfuzz.engine.campaign import Campaign
 from artfuzz.engine.events import Event, Executed
-from artfuzz.jobs.cluster.pool import Context, Pool
+from artfuzz.jobs.cluster.context import Context
+from artfuzz.jobs.cluster.pool import Pool
 from artfuzz.jobs.mutants.judging import Baseline, first_kills, observe
 from artfuzz.jobs.mutants.making.catalogue import Mutant
 from artfuzz.triage.events import Notice

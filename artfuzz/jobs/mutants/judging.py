@@ -8,9 +8,10 @@ from itertools import takewhile
 from typing import Any, NamedTuple
 
 from artfuzz.execution.host import Host
-from artfuzz.execution.worker import Answered, SetupError, Worker
+from artfuzz.execution.reports import Answered
+from artfuzz.execution.worker import SetupError, Worker
 from artfuzz.jobs.cluster.bundle import moved
-from artfuzz.jobs.cluster.pool import Context
+from artfuzz.jobs.cluster.context import Context
 from artfuzz.jobs.mutants.making.catalogue import Mutant
 from artfuzz.worker.judging.guarded_judge import STOPPED_MESSAGE
 from artfuzz.worker.messages import ACCEPTED, Compare, Fork, LoadOptions, MutantChoice, Observe

@@ -12,7 +12,7 @@ from artfuzz.errors import UsageError
 from artfuzz.execution.host import Host
 from artfuzz.formats.files import read_bytes, sha1, write_document, write_whole
 from artfuzz.inputs.kinds import space_for
-from artfuzz.jobs.cluster.pool import Context
+from artfuzz.jobs.cluster.context import Context
 from artfuzz.jobs.mutants.hunt import Hunt, Killed
 from artfuzz.jobs.mutants.judging import first_kills, observe
 from artfuzz.jobs.mutants.making.choose import catalogue_for

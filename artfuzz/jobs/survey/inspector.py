@@ -5,8 +5,10 @@ from dataclasses import replace
 from typing import Any, Self
 
 from artfuzz.errors import UsageError
-from artfuzz.execution.host import LOAD_SECONDS, Host
-from artfuzz.execution.worker import Answered, Worker
+from artfuzz.execution.host import Host
+from artfuzz.execution.host_process import LOAD_SECONDS
+from artfuzz.execution.reports import Answered
+from artfuzz.execution.worker import Worker
 from artfuzz.worker.channel import Unpickler
 from artfuzz.worker.discovery.answering import AGAIN, sealed
 from artfuzz.worker.discovery.questions import ListEntries, Listing, Trial, TryEntry

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import replace
 
 from artfuzz.execution.host import Host
-from artfuzz.execution.worker import Report
+from artfuzz.execution.reports import Report
 from artfuzz.triage.agenda import Job
 from artfuzz.triage.confirming.history import enough_history
 from artfuzz.triage.experiments import Sighting, Symptom, failure_alone, run_alone, shows

@@ -1,7 +1,8 @@
 """Decide whether a call that stalled is a hang, and shrink it. Waiting out the limit is what costs time."""
 
 from artfuzz.execution.host import Host
-from artfuzz.execution.worker import Report, Worker
+from artfuzz.execution.reports import Report
+from artfuzz.execution.worker import Worker
 from artfuzz.inputs.space import Space
 from artfuzz.triage.agenda import Job, ask
 from artfuzz.triage.experiments import Sighting, run_alone, shows, symptom_of

@@ -3,6 +3,8 @@
 A branch is function << 40 | source << 20 | destination. Two sources that no bytecode has mark the other kinds.
 """
 
+from __future__ import annotations
+
 ENTRY = 0xFFFFE << 20  # function << 40 | ENTRY
 LINE = 0xFFFFF << 20  # module << 40 | LINE | number
 
