@@ -1,4 +1,8 @@
-"""The `fuzz` fixture. The rest of artfuzz is imported only when a test uses it."""
+"""The `fuzz` fixture.
+
+pytest loads this module in every project that has artfuzz installed. So the rest of artfuzz is imported inside
+functions, and only when a test uses the fixture.
+"""
 
 import itertools
 import re
@@ -6,14 +10,18 @@ import warnings
 import zlib
 from collections.abc import Callable
 from dataclasses import replace
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import pytest
 
 if TYPE_CHECKING:
     from artfuzz.engine.result import Result
+    from artfuzz.engine.settings.options import Options
+    from artfuzz.engine.settings.settings import Settings
+    from artfuzz.worker.protocol.basics import Code
 
-QUICK_RUNS = 500
+QUICK_RUNS = 500  # Plain pytest runs so many inputs, which takes most targets well under a second.
 
 
 def pytest_addoption(parser: pytest.Parser) -> None:
@@ -29,45 +37,55 @@ def fuzz(request: pytest.FixtureRequest) -> Callable[..., "Result"]:
     """
     calls = itertools.count()
 
-    def run(target: Any, oracle: Any = None, **options: Any) -> "Result":
+    def run(target: "Code", oracle: "Code | None" = None, **options: Any) -> "Result":
         __tracebackhide__ = True
         from artfuzz.api import in_python_terms
         from artfuzz.engine.run import Run
-        from artfuzz.engine.settings.pyproject import configured
         from artfuzz.errors import UsageError
         from artfuzz.report.junit import with_junit
-        from artfuzz.report.lines import counted, finding_lines, plain_text, printable
+        from artfuzz.report.styles import printable
 
-        seconds, root = request.config.getoption("artfuzz_time"), request.config.rootpath
-        # A folder for each call, so that xdist's workers never share one.
-        identity = zlib.crc32(f"{request.node.nodeid} {next(calls)}".encode("utf-8", "replace"))
-        name = re.sub(r"\W+", "-", request.node.name, flags=re.ASCII)[:60].strip("-")
-        options = {"out": root / ".artfuzz" / "pytest" / f"{name}-{identity:08x}", "first": True, **options}
+        duration: str | None = request.config.getoption("artfuzz_time")
+        options = {"out": _folder_for(request, next(calls)), "first": True, **options, "oracle": oracle}
         try:
-            settings = replace(
-                configured(target, options | {"oracle": oracle} | ({"time": seconds} if seconds else {}), root),
-                cluster=None,
-            )
-            if seconds:
-                settings = replace(settings, runs=None)
-            else:
-                settings = replace(settings, runs=options.get("runs", QUICK_RUNS), seed=settings.seed or 0, jobs=1)
-            fuzzing = Run(settings, resumes_corpus=bool(seconds))
+            settings = _settings(target, options, duration, request.config.rootpath)
+            fuzzing = Run(settings, resumes_corpus=bool(duration))
             result = with_junit(fuzzing.execute(), settings.junit)
         except UsageError as error:
             raise pytest.fail.Exception(f"artfuzz: {in_python_terms(str(error))}", pytrace=False) from None
-        for notice in fuzzing.ignoring.stale:
+        for notice in fuzzing.stale_ignores:
             warnings.warn(printable(notice), stacklevel=2)
         if result.findings:
-            details = [
-                plain_text(finding_lines(each, replay=False, carets=True)) + f"\n  saved   {each.folder}"
-                for each in result.findings
-            ]
-            raise AssertionError(
-                "\n".join(
-                    [f"{counted(len(details), 'finding')}: {result.findings[0].shown[:200]}", *details, *result.notices]
-                )
-            )
+            raise AssertionError(_failure_message(result))
         return result
 
     return run
+
+
+def _folder_for(request: pytest.FixtureRequest, call: int) -> Path:
+    """An output folder for each call in each test, so that xdist's workers never share one."""
+    identity = zlib.crc32(f"{request.node.nodeid} {call}".encode("utf-8", "replace"))
+    name = re.sub(r"\W+", "-", request.node.name, flags=re.ASCII)[:60].strip("-")
+    return request.config.rootpath / ".artfuzz" / "pytest" / f"{name}-{identity:08x}"
+
+
+def _settings(target: "Code", options: "Options", duration: str | None, root: Path) -> "Settings":
+    """Settings that fuzz for the duration, or without one make the quick run that is the same every time."""
+    from artfuzz.engine.settings.pyproject import configured
+
+    if duration:
+        return replace(configured(target, options | {"time": duration}, root), cluster=None, runs=None)
+    settings = configured(target, options, root)
+    return replace(settings, cluster=None, runs=options.get("runs", QUICK_RUNS), seed=settings.seed or 0, jobs=1)
+
+
+def _failure_message(result: "Result") -> str:
+    from artfuzz.report.findings import finding_lines
+    from artfuzz.report.styles import plain_text
+    from artfuzz.report.wording import counted
+
+    lines = [f"{counted(len(result.findings), 'finding')}: {result.findings[0].shown[:200]}"]
+    for finding in result.findings:
+        lines.append(plain_text(finding_lines(finding, replay=False, carets=True)))
+        lines.append(f"  saved   {finding.folder}")
+    return "\n".join([*lines, *result.notices])

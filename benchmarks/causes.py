@@ -26,7 +26,7 @@ from realbugs import judge_for
 import artfuzz
 from artfuzz.engine.events import Executed
 from artfuzz.engine.run import Run
-from artfuzz.engine.settings.settings import make_settings
+from artfuzz.engine.settings.options import make_settings
 from artfuzz.jobs.mutants.making.catalogue import Catalogue, Mutant
 from artfuzz.worker.messages import FAILED
 from artfuzz.worker.protocol.basics import as_bytes

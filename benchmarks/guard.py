@@ -15,7 +15,8 @@ from harness import pin_to_one_core, save, table
 import artfuzz
 from artfuzz.engine.campaign import Campaign, open_host
 from artfuzz.engine.events import Executed
-from artfuzz.engine.settings.settings import Settings, make_settings
+from artfuzz.engine.settings.options import make_settings
+from artfuzz.engine.settings.settings import Settings
 from artfuzz.execution.host import Host
 from artfuzz.execution.worker import Worker
 from artfuzz.worker.messages import FAILED, RunBatch
@@ -32,7 +33,7 @@ INPUTS = 2000
 
 def inputs_of(settings: Settings) -> list[Input]:
     """Those of a real run."""
-    with open_host(settings) as host, closing(Campaign(settings, host, triage=False).events()) as events:
+    with open_host(settings) as host, closing(Campaign.start(settings, host).events()) as events:
         batches = [event for event in events if isinstance(event, Executed)]
     pairs = (pair for batch in batches for pair in zip(batch.inputs, batch.verdicts, strict=True))
     return [value for value, verdict in pairs if verdict < FAILED]

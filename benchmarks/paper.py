@@ -20,7 +20,7 @@ from harness import ROOT, artfuzz_json, pin_to_one_core, save, table
 from artfuzz.qgrams.strategies.distance import Distance
 from artfuzz.qgrams.strategies.entropy import Entropy
 from artfuzz.qgrams.tokens import chars
-from artfuzz.report.html.page import found_series
+from artfuzz.report.html.comparison import found_series
 from artfuzz.report.html.plots import curves
 
 sys.path.insert(0, str(ROOT / "targets"))

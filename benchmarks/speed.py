@@ -22,7 +22,7 @@ from harness import ARTFUZZ, RELEASE, artfuzz_at, artfuzz_json, pin_to_one_core,
 
 from artfuzz.engine.campaign import Campaign, open_host
 from artfuzz.engine.events import Executed
-from artfuzz.engine.settings.settings import make_settings
+from artfuzz.engine.settings.options import make_settings
 
 SECONDS = 4
 TARGETS = """
@@ -97,11 +97,11 @@ def long_run(file: Path, runs: int) -> list[list[str]]:
     settings = make_settings(f"{file}:empty", runs=runs, max_len=64, seed=1)
     windows: dict[int, list[tuple[int, float, float, int]]] = {runs // 10: [], runs: []}
     with open_host(settings) as host:
-        campaign, began = Campaign(settings, host), time.perf_counter()
+        campaign, began = Campaign.start(settings, host), time.perf_counter()
         for event in campaign.events():
             seconds = time.perf_counter() - began
             for end, batches in windows.items():
-                if isinstance(event, Executed) and end - runs // 50 < campaign.executions <= end:
+                if isinstance(event, Executed) and end - runs // 50 < campaign.figures().executions <= end:
                     yardstick = timeit.timeit("sorted(map(str, range(5000)))", number=1)
                     batches.append((len(event.inputs), seconds, yardstick, psutil.Process().memory_info().rss))
             began = time.perf_counter()

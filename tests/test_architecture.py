@@ -54,3 +54,11 @@ def loaded_by(code):
 def test_importing_is_light():
     assert not loaded_by("import artfuzz; artfuzz.fuzz, artfuzz.Selector") & {"rich", "pytest", "scipy", "matplotlib"}
     assert not loaded_by("import artfuzz.pytest_plugin") & {"numpy", "psutil", "rich"}
+
+
+def test_nothing_outside_the_engine_imports_its_insides():
+    interface = {"settings", "campaign", "run", "result", "events", "offline", "shards"}
+    for path in (ROOT / "artfuzz").rglob("*.py"):
+        if path.relative_to(ROOT / "artfuzz").parts[0] != "engine":
+            used = {name.split(".")[2] for name in imports(path) if name.startswith("artfuzz.engine.")}
+            assert used <= interface, path

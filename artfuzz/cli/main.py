@@ -17,7 +17,6 @@ from artfuzz.cli.ending import Ending, ExitStatus
 from artfuzz.cli.interrupts import Interrupts
 from artfuzz.errors import UsageError
 
-INTERRUPTED: int = ExitStatus.INTERRUPTED  # SHIM
 _STDOUT, _STDERR = 1, 2
 _KILLED_BY_SIGNAL = 128  # Shells add the signal's number to this.
 
@@ -65,11 +64,7 @@ def _execute(words: list[str], interrupts: Interrupts) -> int:
     with Screen(quiet_stdout=wants_json) as screen:
         if wants_json:
             sys.stdout = sys.stderr  # The user's --generator runs in this process, and may print.
-        if "options" in module.execute.__annotations__:  # SHIM
-            del arguments.json
-            ending = Ending(*module.execute(vars(arguments), screen))
-        else:
-            ending = module.execute(arguments, screen)
+        ending: Ending = module.execute(arguments, screen)
     if wants_json:
         stdout.write(as_json(dict(ending.document)))
         stdout.flush()

@@ -14,12 +14,12 @@ import warnings
 from contextlib import suppress
 from typing import IO, TypeVar
 
-from artfuzz.errors import UsageError
+from artfuzz.errors import DidNotExist, UsageError
 from artfuzz.execution.logs import scratch_file
 from artfuzz.execution.processes import end_strays, signals_held
 from artfuzz.worker.channel import Channel
 from artfuzz.worker.messages import Fork, Forked, Load, Loaded, LoadOptions, Reap, Reaped, Refused
-from artfuzz.worker.protocol.basics import BOOT
+from artfuzz.worker.protocol.basics import BOOT, Obstacle
 from artfuzz.worker.protocol.recipe import CODE_FIELDS, Recipe
 
 LOAD_SECONDS = 120  # Large packages import slowly on a busy machine, so only a very long wait counts as a hang.
@@ -31,6 +31,12 @@ Reply = TypeVar("Reply")
 def has_callables(recipe: Recipe) -> bool:
     """Whether the recipe holds any code as an object rather than by name. Its host must then be a fork of ours."""
     return any(callable(getattr(recipe, field)) for field in CODE_FIELDS)
+
+
+def error_for(refusal: Refused) -> UsageError:
+    if refusal.obstacle is Obstacle.DID_NOT_EXIST:
+        return DidNotExist(refusal.message)
+    return UsageError(refusal.message)
 
 
 class HostProcess:
@@ -160,7 +166,7 @@ class HostProcess:
                 f"{self._python} (Python 3.9 or later). {_last_line(log)}"
             ) from None
         if isinstance(answer, Refused):
-            raise UsageError(answer.message)
+            raise error_for(answer)
         assert isinstance(answer, Loaded)
         self._control.socket.settimeout(None)
         return answer

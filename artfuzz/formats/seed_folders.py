@@ -9,7 +9,6 @@ from artfuzz.formats.files import decode, read_bytes
 from artfuzz.worker.protocol.basics import Input
 
 MAX_SEED = 1 << 20  # bytes. Every candidate is a copy of its parent, so a huge seed would slow the whole search
-NOT_TEXT = "Not UTF-8"
 _CLUTTER = ("Thumbs.db", "desktop.ini", "__MACOSX", "__pycache__")
 _AFL_INPUT_FOLDERS = ("queue", "crashes")
 _SIGNS_OF_AFL = {"crashes", "hangs", "fuzzer_stats"}  # One of these beside `queue` marks an output folder of AFL++.

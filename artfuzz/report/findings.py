@@ -7,7 +7,8 @@ from typing import NamedTuple
 
 from artfuzz.report.styles import Line, Piece, Style, marked, printable
 from artfuzz.report.wording import command, first_few, source_name
-from artfuzz.triage.findings.finding import Finding, Place
+from artfuzz.triage.findings.finding import Finding
+from artfuzz.worker.protocol.basics import Place
 from artfuzz.worker.protocol.failures import Failure, Frame
 from artfuzz.worker.results.plain import clip
 

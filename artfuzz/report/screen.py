@@ -5,7 +5,7 @@
 
 import sys
 import time
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable
 from typing import TYPE_CHECKING, NamedTuple, Self, TextIO
 
 from artfuzz.report.styles import Line, Piece, Style, plain_text, printable
@@ -13,7 +13,6 @@ from artfuzz.report.styles import Line, Piece, Style, plain_text, printable
 if TYPE_CHECKING:
     from rich.live import Live
 
-Status = tuple[float, dict[str, str]]  # SHIM
 _RICH_STYLES = {
     Style.TITLE: "bold red",
     Style.GOOD: "bold green",
@@ -52,16 +51,13 @@ class Screen:
     def __exit__(self, *_: object) -> None:
         self._clear_progress()
 
-    def show(self, lines: Iterable[Sequence[tuple[str, str]]]) -> None:  # SHIM: Iterable[Line]
+    def show(self, lines: Iterable[Line]) -> None:
         """Print lines of the result."""
-        self._write(self._results, [[Piece(text, Style(style)) for text, style in line] for line in lines])
+        self._write(self._results, list(lines))
 
-    def note(self, text: str, style: str = Style.DIM) -> None:  # SHIM: Style
+    def note(self, text: str, style: Style = Style.DIM) -> None:
         """Print a remark that is no part of the result."""
-        self._write(sys.stderr, [[Piece(text, Style(style))]])
-
-    def status(self, describe: Callable[[], Status], now: bool = False) -> None:  # SHIM
-        self.progress(lambda: Progress(*describe()), now=now)
+        self._write(sys.stderr, [[Piece(text, style)]])
 
     def progress(self, describe: Callable[[], Progress], *, now: bool = False) -> None:
         """Show how far the command has got, if an update is due. With `now`, a terminal is updated in any case.

@@ -2,9 +2,8 @@
 
 import shlex
 from collections.abc import Collection, Iterator, Sequence
-from typing import Any
 
-from artfuzz.engine.result import Result
+from artfuzz.engine.result import GraphRecord, Result, TestedRecord
 from artfuzz.report.findings import brief_input, caveat_of, finding_lines
 from artfuzz.report.styles import BLANK, Line, Piece, Style
 from artfuzz.report.wording import counted, first_few, per_second
@@ -92,7 +91,7 @@ def _advice_to_allow(rejections: list[Finding]) -> Line:
     return [Piece(f"{guess} of bad input. If so, add: --allow {shlex.quote(exceptions)}", Style.WARNING)]
 
 
-def _graph_line(graph: dict[str, Any], covered: int) -> Line:
+def _graph_line(graph: GraphRecord, covered: int) -> Line:
     """Say how much of a navigation graph the walks covered, and how early."""
     reachable = sum(1 for edge in graph["edges"] if edge["reachable"])
     text = f"Covered {covered} of {reachable} edges ({graph['coverage']:.1%})"
@@ -102,7 +101,7 @@ def _graph_line(graph: dict[str, Any], covered: int) -> Line:
     return [Piece(text)]
 
 
-def tested_lines(tested: dict[str, Any], accepted: int, executions: int) -> list[Line]:
+def tested_lines(tested: TestedRecord, accepted: int, executions: int) -> list[Line]:
     """Say what a run has tested and what it has not, so that "no findings" can be weighed.
 
     `tested` may come from a stored run, which need not have every field.

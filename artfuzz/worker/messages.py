@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 from enum import Enum, auto
 from typing import Any, Generic, NamedTuple, TypeVar, Union
 
-from .protocol.basics import Input, Word
+from .protocol.basics import Input, Obstacle, Word
 from .protocol.description import Description, Function, Literals
 from .protocol.failures import Failure, Signature
 from .protocol.recipe import Recipe
@@ -108,6 +108,7 @@ class Refused:
     """The reply to any request that met a `LoadError`."""
 
     message: str
+    obstacle: Obstacle = Obstacle.OTHER
 
 
 # From the engine to a worker.

@@ -1,59 +1,73 @@
 """`artfuzz compare`: run strategies side by side, and print their statistics."""
 
 import math
-from dataclasses import fields
-from typing import Any
+from argparse import Namespace
 
-from artfuzz.cli.main import INTERRUPTED
-from artfuzz.engine.settings.pyproject import configured
-from artfuzz.engine.settings.settings import checked, duration, integer
-from artfuzz.jobs.compare.comparison import ENOUGH_ERROR, Comparison, Plan
+from artfuzz.cli.ending import Ending, status_of
+from artfuzz.cli.settings import read_settings
+from artfuzz.engine.settings.readers import duration, integer, read_option
+from artfuzz.engine.settings.settings import Settings
+from artfuzz.jobs.compare.comparison import DEFAULT_STRATEGIES, ENOUGH_ERROR, Comparison, Plan
 from artfuzz.report.comparison import comparison_lines
-from artfuzz.report.screen import Screen, Status
-
-_READERS: dict[str, Any] = {
-    "strategies": lambda text: [name.strip() for name in text.split(",")],
-    "repeat": integer(1),
-    "budget": duration,
-    "mutants": bool,
-    "mutate": list,
-    "mutant": list,
-}
+from artfuzz.report.screen import Progress, Screen
+from artfuzz.report.styles import Style
 
 
-def execute(options: dict[str, Any], screen: Screen) -> tuple[int, dict[str, Any]]:
-    own = checked({each.name: options.pop(each.name) for each in fields(Plan)}, _READERS)
-    own["mutants"] = bool(own.keys() & {"mutants", "mutate", "mutant"})
-    plan = Plan(**own)
-    comparison = Comparison(configured(options.pop("target"), options), plan)
+def execute(arguments: Namespace, screen: Screen) -> Ending:
+    """Compare the strategies. Whatever the trials find, the status is that of a clean run."""
+    plan = _read_plan(arguments)
+    comparison = Comparison(read_settings(arguments), plan)
     settings = comparison.settings
-    budgets = [f"{settings.runs:,} runs"] if settings.runs is not None else []
-    budgets += [f"{settings.time:g} s"] if settings.time else []
-    screen.note(
-        f"Comparing {', '.join(comparison.trials)} on {settings.target}; a trial is {' or '.join(budgets)}", "value"
-    )
+    strategies = ", ".join(comparison.trials)
+    screen.note(f"Comparing {strategies} on {settings.target}; a trial is {_trial_budget(settings)}", Style.VALUE)
 
     def on_progress() -> None:
         while comparison.notices:
-            screen.note(comparison.notices.pop(0), "warning")
-        screen.status(lambda: _status(comparison))
+            screen.note(comparison.notices.pop(0), Style.WARNING)
+        screen.progress(lambda: _progress(comparison))
 
     document = comparison.execute(on_progress)
     if comparison.resumed:
         screen.note(f"{comparison.resumed:,} of the trials are from an earlier start with the same code and settings.")
     screen.show(comparison_lines(document))
-    return INTERRUPTED * document["interrupted"], document
+    return Ending(status_of(has_findings=False, interrupted=document["interrupted"]), document)
 
 
-def _status(comparison: Comparison) -> Status:
-    finished, repeat = sum(map(len, comparison.trials.values())), comparison.plan.repeat
+def _read_plan(arguments: Namespace) -> Plan:
+    listed: str | None = arguments.strategies
+    return Plan(
+        strategies=DEFAULT_STRATEGIES if listed is None else [name.strip() for name in listed.split(",")],
+        repeat=read_option("repeat", arguments.repeat, integer(1)),
+        budget=read_option("budget", arguments.budget, duration),
+        mutants=bool(arguments.mutants or arguments.mutate or arguments.mutant),
+        mutate=arguments.mutate or [],
+        mutant=arguments.mutant or [],
+    )
+
+
+def _trial_budget(settings: Settings) -> str:
+    budgets = []
+    if settings.runs is not None:
+        budgets.append(f"{settings.runs:,} runs")
+    if settings.time:
+        budgets.append(f"{settings.time:g} s")
+    return " or ".join(budgets)
+
+
+def _progress(comparison: Comparison) -> Progress:
+    finished = sum(map(len, comparison.trials.values()))
     error = comparison.worst_error()
-    planned = repeat and repeat * len(comparison.trials)
-    # The error falls with the root of the number of trials.
-    done = finished / planned if planned else (ENOUGH_ERROR / max(error, ENOUGH_ERROR)) ** 2
-    return max(done, comparison.seconds / comparison.budget), {
-        "trials": f"{finished:,}" + (f" of {planned:,}" if planned else ""),
+    figures = {
+        "trials": f"{finished:,}",
         "relative error": f"{error:.3f}" if error < math.inf else "?",
-        "time": f"{comparison.seconds:.0f} s"
-        + (f" of {comparison.budget:.0f}" if comparison.budget < math.inf else ""),
+        "time": f"{comparison.seconds:.0f} s",
     }
+    if comparison.plan.repeat:
+        planned = comparison.plan.repeat * len(comparison.trials)
+        done = finished / planned
+        figures["trials"] += f" of {planned:,}"
+    else:
+        done = (ENOUGH_ERROR / max(error, ENOUGH_ERROR)) ** 2  # The error falls with the root of the number of trials.
+    if comparison.budget < math.inf:
+        figures["time"] += f" of {comparison.budget:.0f}"
+    return Progress(max(done, comparison.seconds / comparison.budget), figures)

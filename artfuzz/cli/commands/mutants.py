@@ -1,111 +1,86 @@
 """`artfuzz mutants`: show which mutants the inputs kill, and which survive."""
 
 import math
-from contextlib import ExitStack
-from dataclasses import replace
-from typing import Any
+from argparse import Namespace
 
-from artfuzz.cli.main import INTERRUPTED
-from artfuzz.engine.campaign import Campaign, open_host
-from artfuzz.engine.events import Started
-from artfuzz.engine.settings.fingerprint import fingerprint
-from artfuzz.engine.settings.pyproject import configured
-from artfuzz.engine.settings.settings import checked, fraction
-from artfuzz.errors import UsageError
-from artfuzz.jobs.cluster.pool import Pool
+from artfuzz.cli.ending import Ending, status_of
+from artfuzz.cli.settings import read_settings
+from artfuzz.engine.events import Notice, Started
+from artfuzz.engine.settings.readers import fraction, read_option
 from artfuzz.jobs.mutants.hunt import Hunt, Killed
-from artfuzz.jobs.mutants.making.choose import catalogue_for
-from artfuzz.jobs.mutants.suite import write_matrix, write_suite
-from artfuzz.jobs.mutants.table import Table
-from artfuzz.report.lines import counted
+from artfuzz.jobs.mutants.table import Table, open_table
 from artfuzz.report.mutants import table_lines
-from artfuzz.report.screen import Screen, Status
-from artfuzz.triage.events import Notice
-from artfuzz.triage.findings.store import locked
+from artfuzz.report.screen import Progress, Screen
+from artfuzz.report.styles import Style
+from artfuzz.report.wording import counted
+
+
+def execute(arguments: Namespace, screen: Screen) -> Ending:
+    """Hunt the mutants. The status is that of findings only if the score is under --fail-under."""
+    least_score = read_option("fail_under", arguments.fail_under, _share) or 0.0
+    settings = read_settings(arguments)
+    screen.note(f"Making mutants for {settings.target}", Style.VALUE)
+    with open_table(settings, arguments.mutate or [], arguments.mutant or []) as table:
+        interrupted = False
+        try:
+            _hunt(table, screen)
+            _write_results(table, screen, wants_matrix=bool(arguments.matrix))
+        except KeyboardInterrupt:
+            interrupted = True
+        document = table.save(interrupted)
+    screen.show(table_lines(document))
+    is_too_low = document["score"] < least_score
+    if is_too_low and not interrupted:
+        screen.note(f"The score is under {least_score:.1%}.", Style.TITLE)
+    return Ending(status_of(has_findings=is_too_low, interrupted=interrupted), document)
 
 
 def _share(value: str) -> float:
-    """80, 80% and 0.8 all mean the same."""
+    """Read a share. 80, 80% and 0.8 all mean the same."""
     number = fraction(value.removesuffix("%"))
     if number > 100:
         raise ValueError("give a percentage from 0 to 100")
     return number / 100 if number > 1 or value.endswith("%") else number
 
 
-def execute(options: dict[str, Any], screen: Screen) -> tuple[int, dict[str, Any]]:
-    least = checked({"fail_under": options.pop("fail_under")}, {"fail_under": _share}).get("fail_under", 0)
-    mutate, specs, wants_matrix = (options.pop("mutate") or [], options.pop("mutant") or [], options.pop("matrix"))
-    settings = configured(options.pop("target"), options)
-    settings = replace(
-        settings, oracle=None, check=None, oracle_python=None, first=False, inverse=None, key=None, idempotent=False
-    )  # the original is the oracle
-    screen.note(f"Making mutants for {settings.target}", "value")
-    with ExitStack() as stack:
-        host = stack.enter_context(open_host(settings))
-        catalogue = catalogue_for(host, mutate, specs)
-        stack.enter_context(locked(settings.folder))
-        pool = stack.enter_context(Pool(settings, {"sources": catalogue.sources}, specs))
-        campaign = Campaign(replace(settings, jobs=1), host, triage=False)
-        if settings.runs == 0 and not campaign.given.seeds:
-            raise UsageError("--runs 0 scores a corpus, and there is none. Name it with --seeds.")
-        hunt = Hunt(campaign, catalogue.mutants, pool)
-        files = {mutant.file for mutant in catalogue.mutants}
-        identity = fingerprint(replace(settings, runs=None, time=None), host, campaign.given, files, settings.runs == 0)
-        table = Table(hunt, identity, mutate)
-        try:
-            _hunt(table, screen, bool(wants_matrix))
-        except KeyboardInterrupt:
-            document = table.save(interrupted=True)
-        else:
-            document = table.save(interrupted=False)
-    screen.show(table_lines(document))
-    if document["interrupted"]:
-        return INTERRUPTED, document
-    if document["score"] < least:
-        screen.note(f"The score is under {least:.1%}.", "title")
-    return int(document["score"] < least), document
-
-
-def _hunt(table: Table, screen: Screen, wants_matrix: bool) -> None:
-    hunt, campaign = table.hunt, table.hunt.campaign
+def _hunt(table: Table, screen: Screen) -> None:
+    hunt = table.hunt
     if news := table.resume():
-        screen.note(news, "warning")
+        screen.note(news, Style.WARNING)
     for event in hunt.events():
         match event:
             case Started(summary):
                 screen.note(f"{counted(len(hunt.mutants), 'mutant')}. {summary}")
             case Notice(text):
-                screen.note(text, "warning")
+                screen.note(text, Style.WARNING)
             case Killed():
                 table.save_kill(event)
-        screen.status(lambda: _status(hunt))
-    table.extra["judging_seconds"] = campaign.seconds
-    table.save(interrupted=True)  # the verdicts are safe, whatever becomes of the rest
-    if findings := campaign.catalogue.findings:
-        screen.note(
-            f"The original itself fails on some inputs ({findings[0].title}). See --allow, or fuzz it.", "warning"
-        )
+        screen.progress(lambda: _progress(hunt))
+    table.save_verdicts()
+    if findings := hunt.campaign.findings():
+        text = f"The original itself fails on some inputs ({findings[0].title}). See --allow, or fuzz it."
+        screen.note(text, Style.WARNING)
     if hunt.unjudged:
         text = f"Time ran out before {counted(len(hunt.unjudged), 'mutant')} could be tried. They count as unreached."
-        screen.note(text, "warning")
+        screen.note(text, Style.WARNING)
+
+
+def _write_results(table: Table, screen: Screen, wants_matrix: bool) -> None:
     screen.note("Choosing the fewest inputs that keep every kill")
-    table.extra["minimal_inputs"] = write_suite(hunt, table.out)
+    table.add_suite()
     if wants_matrix:
-        values = [*campaign.given.seeds, *(parent.value for parent in campaign.search.corpus.parents)]
         screen.note("Running every input of the corpus against every mutant")
-        write_matrix(hunt, list(dict.fromkeys(values)), table.out)
-        table.extra["matrix"] = str(table.out / "matrix.csv")
+        table.add_matrix()
 
 
-def _status(hunt: Hunt) -> Status:
-    settings, killed = hunt.campaign.settings, len(hunt.kills)
-    done = max(
-        hunt.campaign.clock.elapsed / settings.seconds,
-        hunt.executions / (settings.runs or math.inf),
-        killed / len(hunt.mutants),
-    )
-    return done, {
-        "killed": f"{killed:,} of {len(hunt.mutants):,}",
+def _progress(hunt: Hunt) -> Progress:
+    settings = hunt.campaign.settings
+    now = hunt.campaign.figures()
+    killed, total = len(hunt.kills), len(hunt.mutants)
+    done = max(now.elapsed / settings.seconds, hunt.executions / (settings.runs or math.inf), killed / total)
+    figures = {
+        "killed": f"{killed:,} of {total:,}",
         "executions": f"{hunt.executions:,}",
-        "time": f"{hunt.campaign.seconds:.0f} s",
+        "time": f"{now.seconds:.0f} s",
     }
+    return Progress(done, figures)

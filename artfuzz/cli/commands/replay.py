@@ -52,7 +52,8 @@ def _replay_finding(loaded: Loaded, screen: Screen, *, shrink: bool) -> None:
 
 def _replay_kill(folder: Path, screen: Screen) -> Ending:
     # These are imported here because replaying findings, the usual case, has no need of them.
-    from artfuzz.jobs.mutants.table import replay_kill
+    from artfuzz.jobs.mutants.judging import MutantStatus
+    from artfuzz.jobs.mutants.replay import replay_kill
     from artfuzz.report.mutants import diff_lines
 
     row = replay_kill(folder)
@@ -60,4 +61,6 @@ def _replay_kill(folder: Path, screen: Screen) -> Ending:
     facts = {"input": row["shown"], "original": row["original_outcome"], "mutant": row["mutant_outcome"]}
     for label, text in facts.items():
         screen.show([[Piece(f"  {label:<9}", Style.DIM), Piece(text or "the same outcome")]])
-    return Ending(status_of(has_findings=row["status"] != "survived"), {"command": "replay", "mutants": [row]})
+    return Ending(
+        status_of(has_findings=row["status"] != MutantStatus.SURVIVED), {"command": "replay", "mutants": [row]}
+    )

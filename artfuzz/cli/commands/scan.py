@@ -2,23 +2,31 @@
 
 import re
 import time
-from typing import Any
+from argparse import Namespace
 
-from artfuzz.cli.commands.surveying import carry_out
+from artfuzz.cli.ending import Ending, ExitStatus
+from artfuzz.cli.surveying import carry_out, survey_document, survey_settings
 from artfuzz.errors import UsageError
 from artfuzz.jobs.scan.plan import plan_scan
-from artfuzz.jobs.survey.options import shared_settings
+from artfuzz.jobs.survey.survey import Survey
 from artfuzz.report.screen import Screen
+from artfuzz.report.styles import Style
 from artfuzz.report.surveys import assumption_lines
 
 
-def execute(options: dict[str, Any], screen: Screen) -> tuple[int, dict[str, Any]]:
+def execute(arguments: Namespace, screen: Screen) -> Ending:
+    """Fuzz the package. It is an error if none of it could be fuzzed, which must not look like a pass."""
     started = time.monotonic()
-    package, dry_run, exclude = options.pop("package"), bool(options.pop("dry_run")), options.pop("exclude") or []
-    settings = shared_settings(options, "scan-" + re.sub(r"\W+", "-", package).strip("-")[-80:])
-    screen.note(f"Scanning {package}", "value")
-    plan = plan_scan(package, settings, exclude, dry_run)
-    status, document = carry_out(plan, started, dry_run, screen, lambda: assumption_lines(plan))
-    if not (dry_run or status or document["executions"]):  # it must not look like a pass
+    package: str = arguments.package
+    dry_run = bool(arguments.dry_run)
+    name = re.sub(r"\W+", "-", package).strip("-")[-80:]
+    settings = survey_settings(arguments, default_folder=f"scan-{name}")
+    screen.note(f"Scanning {package}", Style.VALUE)
+    plan = plan_scan(package, settings, arguments.exclude or [], dry_run)
+
+    survey = Survey(plan, started)
+    status = carry_out(survey, screen, dry_run=dry_run, own_lines=lambda: assumption_lines(plan))
+    if status is ExitStatus.CLEAN and not dry_run and not survey.executions:
         raise UsageError(f"Nothing in {package} could be fuzzed. Name a function yourself: artfuzz module:function")
-    return status, {"command": "scan", "package": package, "rejections": plan.exceptions, **document}
+    document = {"command": "scan", "package": package, "rejections": plan.exceptions, **survey_document(survey)}
+    return Ending(status, document)

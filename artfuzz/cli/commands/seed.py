@@ -1,56 +1,67 @@
 """`artfuzz seed`: write a corpus and a dictionary for another fuzzer."""
 
+from argparse import Namespace
 from pathlib import Path
-from typing import Any
 
-from artfuzz.engine.settings.pyproject import configured
-from artfuzz.engine.settings.settings import checked, integer, one_of
+from artfuzz.cli.ending import Ending, ExitStatus
+from artfuzz.cli.settings import read_settings
+from artfuzz.engine.settings.readers import integer, one_of, read_option
 from artfuzz.errors import UsageError
 from artfuzz.formats.dictfile import add_to_dictionary, read_dictionary
 from artfuzz.formats.files import sha1
 from artfuzz.jobs.seed.export import dictionary_beside, require_empty, write_folder, write_zip
 from artfuzz.jobs.seed.seeds import make_seeds
-from artfuzz.report.lines import counted
-from artfuzz.report.screen import Screen
+from artfuzz.report.screen import Progress, Screen
+from artfuzz.report.styles import Piece, Style
+from artfuzz.report.wording import counted
 
-_READERS: dict[str, Any] = {"count": integer(1, 1_000_000), "out": Path, "zip": Path, "encode": one_of(("raw", "fdp"))}
+_MOST_INPUTS = 1_000_000
 
 
-def execute(options: dict[str, Any], screen: Screen) -> tuple[int, dict[str, Any]]:
-    own = checked({name: options.pop(name) for name in _READERS}, _READERS)
-    places = [own[name] for name in ("out", "zip") if name in own]
-    if "count" not in own or not places:
+def execute(arguments: Namespace, screen: Screen) -> Ending:
+    """Make the inputs, and write them to a folder, a zip file or both."""
+    count = read_option("count", arguments.count, integer(1, _MOST_INPUTS))
+    folder = read_option("out", arguments.out, Path)
+    archive = read_option("zip", arguments.zip, Path)
+    for_provider = read_option("encode", arguments.encode, one_of(("raw", "fdp"))) == "fdp"
+    places = [place for place in (folder, archive) if place]
+    if count is None or not places:
         raise UsageError("Say how many inputs to write and where: --count N, and --out DIR or --zip FILE.")
-    if "out" in own:
-        require_empty(own["out"])
+
+    # What would keep the result from being written is reported before the work.
+    if folder:
+        require_empty(folder)
     dictionaries = list(dict.fromkeys(map(dictionary_beside, places)))
     for path in filter(Path.exists, dictionaries):
-        read_dictionary(path)  # if it is none, say so before the work
-    settings = configured(options.pop("target") or "", options)
-    seeds = make_seeds(
-        settings,
-        own["count"],
-        own.get("encode", "raw"),
-        lambda made: screen.status(lambda: (0, {"inputs made": f"{made:,}"})),
-    )
+        read_dictionary(path)
+
+    def on_progress(made: int) -> None:
+        screen.progress(lambda: Progress(0, {"inputs made": f"{made:,}"}))
+
+    settings = read_settings(arguments, but=["out"])
+    seeds = make_seeds(settings, count, for_provider, on_progress)
     for notice in seeds.notices:
-        screen.note(notice, "warning")
+        screen.note(notice, Style.WARNING)
+
     files = {sha1(data): data for data in seeds.inputs}
     for path in dictionaries:
-        if not any(path.exists() and path.samefile(given) for given in settings.dict):  # those are only ever read
+        is_given = path.exists() and any(map(path.samefile, settings.dict))
+        if not is_given:  # A dictionary that --dict names is only ever read.
             add_to_dictionary(path, seeds.entries)
-    if "out" in own:
-        write_folder(own["out"], files)
-    if "zip" in own:
-        write_zip(own["zip"], files)
+    if folder:
+        write_folder(folder, files)
+    if archive:
+        write_zip(archive, files)
+
     where = " and ".join(map(str, places))
-    screen.show([[(f"Wrote {counted(len(files), 'input')} to {where}, and a dictionary to {dictionaries[0]}", "")]])
-    paths = {name: str(own[name]) if name in own else None for name in ("out", "zip")}
-    return 0, {
+    screen.show([[Piece(f"Wrote {counted(len(files), 'input')} to {where}, and a dictionary to {dictionaries[0]}")]])
+    document = {
         "command": "seed",
         "count": len(files),
-        **paths,
+        "out": str(folder) if folder else None,
+        "zip": str(archive) if archive else None,
         "dictionary": str(dictionaries[0]),
         "seed": seeds.seed,
         "notices": seeds.notices,
     }
+    return Ending(ExitStatus.CLEAN, document)

@@ -1,1 +1,1 @@
-"""What a campaign notes on the side for its report: lines run, curves, leaks and hints."""
+"""What a campaign notes on the side, for its report: the lines that ran, curves over time, and leaks."""

@@ -1,1 +1,9 @@
-"""Choosing what to run next, and learning from what ran."""
+"""The search: what to run next, and what to learn from it.
+
+search.py      hands out batches, and keeps the inputs that reached something new
+stages/        the steps that make batches; start there to add one
+chooser.py     makes W candidates for each input, and picks one by its q-grams
+corpus.py      the inputs that others are made from
+pace.py        how large a batch is, and how large W
+avoidance.py   steers around hangs and crashes that are already known
+"""

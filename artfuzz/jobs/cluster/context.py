@@ -3,18 +3,13 @@
 import tempfile
 from collections.abc import Callable
 from contextlib import ExitStack
-from typing import TYPE_CHECKING, Any, Generic, TypeVar
+from typing import Generic, TypeVar
 
 from artfuzz.engine.settings.settings import Settings
 from artfuzz.execution.host import Host
 from artfuzz.jobs.cluster.bundle import Bundle, unpack
 
-if TYPE_CHECKING:  # SHIM: the default lets `Context` and `Pool` be written without their parameter
-    import typing_extensions
-
-    Shared = typing_extensions.TypeVar("Shared", covariant=True, default=Any)
-else:
-    Shared = TypeVar("Shared", covariant=True)
+Shared = TypeVar("Shared", covariant=True)
 
 
 class Context(Generic[Shared]):
@@ -29,7 +24,6 @@ class Context(Generic[Shared]):
         self.root = ""  # the folder that stands for / in the paths of the user's code, if it was unpacked
         self._hosts: dict[str, Host] = {}
         self._stack = ExitStack()
-        self.stack = self._stack  # SHIM: use `closing(context)`
         if bundle is not None:
             self.root = self._stack.enter_context(tempfile.TemporaryDirectory(prefix="artfuzz-"))
             self.settings = unpack(bundle, self.root, settings)

@@ -18,8 +18,7 @@ from artfuzz.engine.settings.settings import Settings
 from artfuzz.errors import UsageError
 from artfuzz.execution.processes import signals_held
 from artfuzz.jobs.cluster.bundle import pack
-from artfuzz.jobs.cluster.context import Context as Context  # SHIM: import it from context.py
-from artfuzz.jobs.cluster.context import Shared
+from artfuzz.jobs.cluster.context import Context, Shared
 from artfuzz.worker.protocol.basics import Code
 
 WORKER_SECONDS = 30.0  # A cluster may be without any worker for this long, which leaves time to restart one.
@@ -87,9 +86,6 @@ class Pool(Generic[Shared]):
             if isinstance(error, CancelledError) or type(error).__module__.startswith("distributed."):
                 raise UsageError(f"The cluster failed ({error!r}). Run again to resume.") from None
             raise
-
-    def results(self, function: Callable[..., Any], tasks: Iterable[tuple[Any, ...]]) -> Iterator[Any]:  # SHIM
-        return self.run(_spread_arguments, ((function, arguments) for arguments in tasks))
 
     def _run_elsewhere(
         self,
@@ -171,10 +167,6 @@ def _kill_processes(executor: ProcessPoolExecutor) -> None:
     for process in list(executor._processes.values()):
         process.kill()
     executor.shutdown(cancel_futures=True)
-
-
-def _spread_arguments(context: Context[Any], call: tuple[Callable[..., Any], tuple[Any, ...]]) -> Any:  # SHIM
-    return call[0](context, *call[1])
 
 
 # The rest runs in the processes that do the tasks.

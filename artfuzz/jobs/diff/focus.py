@@ -1,86 +1,118 @@
-"""Keep the search on the changed lines, and remember which of them have run."""
+"""Keep the search on the changed lines, and remember which of them have run.
+
+The weights were chosen with benchmarks/changes.py.
+"""
 
 import functools
 import os
 from collections import Counter
-from collections.abc import Hashable
+from collections.abc import Hashable, Iterable
+from dataclasses import dataclass, field
 from pathlib import Path
 from weakref import WeakKeyDictionary
 
 from artfuzz.engine.campaign import Campaign
 from artfuzz.execution.worker import Worker
 from artfuzz.jobs.diff.changes import Changes
-from artfuzz.triage.findings.finding import Finding, Place
+from artfuzz.triage.findings.finding import Finding
 from artfuzz.worker.messages import Fork, RunAll, Watch
+from artfuzz.worker.protocol.basics import Place
 
-_FAVOUR, _RAREST = 3.0, 30.0  # for a parent that runs a changed line, and at most for one that few others run
-_ASTRAY = 0.15  # of its time is left to a target that has entered no changed function
-_AROUND_WORTH, _OTHER_WORTH = 0.3, 0.002  # of a line in a changed function and elsewhere, against 1 for a changed one
-_AT_ONCE = 500
+# An input that runs a changed line is edited so many times as often, and up to so many times more again if few others
+# run that line.
+_FAVOUR = 3.0
+_MOST_FOR_RARITY = 30.0
+_ASTRAY = 0.15  # This share of its time is left to a target that has entered no changed function.
+# What a line is worth when targets are ranked, against 1 for a changed one.
+_WORTH_IN_CHANGED_FUNCTION = 0.3
+_WORTH_ELSEWHERE = 0.002
+_TRACED_PER_TURN = 500
 _real_path = functools.cache(os.path.realpath)
+
+
+@dataclass
+class _Traced:
+    """What is known of one campaign's corpus."""
+
+    count: int = 0  # So many inputs, from its start, have been traced.
+    runners: Counter[int] = field(default_factory=Counter)  # by the feature of a changed line, how many of those run it
 
 
 class Focus:
     def __init__(self, root: Path, changes: Changes) -> None:
-        self._root, self._statements = root, changes.lines
-        self.places = frozenset(place for file, spans in changes.lines.items() for place in self._places(file, *spans))
-        self._around = {place for file, spans in changes.around.items() for place in self._places(file, *spans)}
-        self.reached: set[Place] = set()
-        # For each campaign: how many parents have been traced, and how many of those ran each changed line.
-        self._traced: WeakKeyDictionary[Campaign, tuple[int, Counter[int]]] = WeakKeyDictionary()
+        self._root = root
+        self._statements = changes.lines
+        self.places = frozenset(self._all_places(changes.lines))  # the changed lines
+        self._around = self._all_places(changes.around)
+        self._reached: set[Place] = set()
+        self._traced: WeakKeyDictionary[Campaign, _Traced] = WeakKeyDictionary()
 
-    def _places(self, file: str, *spans: range) -> set[Place]:
-        return {(_real_path(self._root / file), line) for span in spans for line in span}
-
-    def worth(self, line: Place) -> float:
-        return 1.0 if line in self.places else _AROUND_WORTH if line in self._around else _OTHER_WORTH
-
-    def _features(self, campaign: Campaign) -> dict[int, Place]:
-        places = ((feature, (_real_path(file), line)) for feature, (file, line) in campaign.tested.places.items())
-        return {feature: place for feature, place in places if place in self.places}
-
-    def take_stock(self, campaign: Campaign) -> None:
-        self.reached.update(place for each, place in self._features(campaign).items() if each in campaign.tested.ran)
+    def worth(self, place: Place) -> float:
+        if place in self.places:
+            return 1.0
+        return _WORTH_IN_CHANGED_FUNCTION if place in self._around else _WORTH_ELSEWHERE
 
     def steer(self, campaign: Campaign) -> float:
-        ran = self._features(campaign).keys() & campaign.tested.ran
-        if not ran:
-            lines = (campaign.tested.places.get(feature) for feature in campaign.tested.ran)
-            is_near = any((_real_path(each[0]), each[1]) in self._around for each in lines if each)
-            return 1.0 if is_near or not self.places else _ASTRAY
-        if not campaign.stopped and not campaign.triage.workers:
-            self._favour_parents(campaign, ran)
-        return 1.0
+        """Favour the inputs that run changed lines. Returns the share of its time that the target deserves."""
+        ran = _lines_run(campaign)
+        changed = {feature for feature, place in ran.items() if place in self.places}
+        if changed and campaign.is_paused:
+            self._favour_inputs(campaign, changed)
+        is_near = bool(changed) or not self._around.isdisjoint(ran.values())
+        return 1.0 if is_near or not self.places else _ASTRAY
 
-    def _favour_parents(self, campaign: Campaign, changed: set[int]) -> None:
-        corpus, (start, runners) = campaign.search.corpus, self._traced.get(campaign, (0, Counter()))
-        values = [parent.value for parent in corpus.parents[start : start + _AT_ONCE]]
-        if not values:
-            return
-        with Worker(campaign.host, Fork(Watch.TRACES)) as worker:
-            traces = [changed & trace for trace in worker.run(RunAll(values)).answer or ()]
-        runners.update(feature for trace in traces for feature in trace)
-        self._traced[campaign] = (total := start + len(values), runners)
-        for index, trace in enumerate(traces, start):
-            if trace:
-                corpus.favour(index, _FAVOUR * min(_RAREST, total / min(runners[feature] for feature in trace)))
+    def take_stock(self, campaign: Campaign) -> None:
+        """Note the changed lines that a campaign has run."""
+        self._reached |= self.places.intersection(_lines_run(campaign).values())
 
     def changes_behind(self, campaign: Campaign, finding: Finding) -> set[Hashable]:
-        """Wrong results of the same kind that ran the very same changed lines are taken for one."""
-        changed = self._features(campaign)
-        traces = (example.trace for example in campaign.catalogue.examples.get(finding.id, [])[:1])
-        ran = frozenset(changed[feature] for trace in traces for feature in trace & changed.keys())
-        return {(finding.signature.family, ran)} if ran else set()
+        """A key under which wrong results of the same kind that ran the very same changed lines are one finding."""
+        lines = _lines_run(campaign, campaign.trace_of(finding) or ())
+        changed = self.places.intersection(lines.values())
+        return {(finding.signature.family, changed)} if changed else set()
 
-    def counts(self) -> tuple[int, int]:
-        """Of changed statements: those that ran, and all."""
-        total = sum(map(len, self._statements.values()))
-        return total - sum(map(len, self.unreached().values())), total
+    @property
+    def statement_count(self) -> int:
+        """How many statements have changed."""
+        return sum(map(len, self._statements.values()))
 
     def unreached(self) -> dict[str, list[int]]:
-        """The first line of each changed statement that no input ran."""
-        missed = {
-            file: [span.start for span in spans if self.reached.isdisjoint(self._places(file, span))]
-            for file, spans in self._statements.items()
-        }
-        return {file: lines for file, lines in missed.items() if lines}
+        """By file, the first line of each changed statement that no input ran."""
+        missed: dict[str, list[int]] = {}
+        for file, spans in self._statements.items():
+            for span in spans:
+                if self._reached.isdisjoint(self._places(file, span)):
+                    missed.setdefault(file, []).append(span.start)
+        return missed
+
+    def _places(self, file: str, span: range) -> set[Place]:
+        return {Place(_real_path(self._root / file), line) for line in span}
+
+    def _all_places(self, spans_by_file: dict[str, list[range]]) -> set[Place]:
+        return {place for file, spans in spans_by_file.items() for span in spans for place in self._places(file, span)}
+
+    def _favour_inputs(self, campaign: Campaign, changed: set[int]) -> None:
+        """Trace the inputs that have joined the corpus since the last turn."""
+        traced = self._traced.setdefault(campaign, _Traced())
+        start = traced.count
+        inputs = campaign.corpus()[start : start + _TRACED_PER_TURN]
+        if not inputs:
+            return
+        with Worker(campaign.host, Fork(Watch.TRACES)) as worker:
+            traces = [changed & trace for trace in worker.run(RunAll(inputs)).answer or ()]
+        traced.count += len(inputs)
+        traced.runners.update(feature for trace in traces for feature in trace)
+        for index, trace in enumerate(traces, start):
+            if trace:
+                rarity = traced.count / min(traced.runners[feature] for feature in trace)
+                campaign.favour(index, _FAVOUR * min(_MOST_FOR_RARITY, rarity))
+
+
+def _lines_run(campaign: Campaign, features: Iterable[int] | None = None) -> dict[int, Place]:
+    """The lines among these features, or else among all that have run, each with the real path of its file."""
+    coverage = campaign.coverage()
+    lines = {}
+    for feature in coverage.ran if features is None else features:
+        if place := coverage.places.get(feature):
+            lines[feature] = Place(_real_path(place.file), place.line)
+    return lines

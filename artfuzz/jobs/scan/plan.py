@@ -7,8 +7,8 @@ from pathlib import Path
 from artfuzz.engine.settings.settings import Settings
 from artfuzz.errors import UsageError
 from artfuzz.jobs.survey.inspector import Inspector
+from artfuzz.jobs.survey.plan import Plan
 from artfuzz.jobs.survey.samples import COMMON
-from artfuzz.jobs.survey.survey import Plan
 from artfuzz.jobs.survey.targets import make_targets, prominence, rank, try_targets
 from artfuzz.worker.discovery.questions import ListEntries
 
@@ -19,6 +19,7 @@ class ScanPlan(Plan):
 
 
 def plan_scan(package: str, settings: Settings, exclude: list[str], dry_run: bool) -> ScanPlan:
+    """List the package's targets and, unless this is a dry run, try them."""
     with Inspector(settings.recipe()) as inspector:
         listing = inspector.entries(ListEntries(_places(package), descend=True, text_only=True))
         targets = sorted(make_targets(listing.entries, settings, exclude), key=prominence, reverse=True)
@@ -32,6 +33,7 @@ def plan_scan(package: str, settings: Settings, exclude: list[str], dry_run: boo
 
 
 def _places(package: str) -> list[str]:
+    """What to import for a package that is given by its name or its path."""
     path = Path(package)
     if (path / "__init__.py").is_file() and os.sep in package:
         return [str(path / "__init__.py")]

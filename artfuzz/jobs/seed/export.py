@@ -17,6 +17,7 @@ def require_empty(folder: Path) -> None:
 
 
 def write_folder(folder: Path, files: Mapping[str, bytes]) -> None:
+    """Write the files, by name. The folder is made even if there are none."""
     with writing(folder):
         folder.mkdir(parents=True, exist_ok=True)
     for name, content in files.items():
@@ -32,6 +33,10 @@ def write_zip(path: Path, files: Mapping[str, bytes]) -> None:
 
 
 def dictionary_beside(corpus: Path) -> Path:
-    """Outside the folder, where a fuzzer would take it for an input. OSS-Fuzz pairs x_seed_corpus.zip with x.dict."""
-    corpus = corpus if corpus.name not in ("", "..") else corpus.resolve()
+    """Name the dictionary of a corpus. Inside the folder, a fuzzer would take it for an input.
+
+    OSS-Fuzz pairs x_seed_corpus.zip with x.dict.
+    """
+    if corpus.name in ("", ".."):
+        corpus = corpus.resolve()
     return corpus.with_name(corpus.name.removesuffix(".zip").removesuffix("_seed_corpus") + ".dict")

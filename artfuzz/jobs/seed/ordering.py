@@ -2,21 +2,28 @@
 
 import random
 from collections.abc import Sequence
-from typing import Any
 
 from artfuzz.qgrams.strategies.strategy import Strategy
+from artfuzz.worker.protocol.basics import Input
+
+# By default each input is looked at about so many times, however many are kept, so the cost is linear.
+_LOOKS_PER_INPUT = 5
+_NARROWEST = 10
+_WIDEST = 100
 
 
 def most_diverse(
-    inputs: Sequence[Any], count: int, strategy: Strategy, rng: random.Random, width: int | None = None
+    inputs: Sequence[Input], count: int, strategy: Strategy, rng: random.Random, width: int | None = None
 ) -> list[int]:
-    """Indices. Each place goes to the best of `width` inputs drawn from those that are left."""
-    width = width or min(100, max(10, 5 * len(inputs) // max(1, count)))
+    """Return the indices of up to `count` inputs. Each place goes to the best of `width`, drawn from those left."""
+    if width is None:
+        width = min(_WIDEST, max(_NARROWEST, _LOOKS_PER_INPUT * len(inputs) // max(1, count)))
     left = list(range(len(inputs)))
     order: list[int] = []
     while left and len(order) < count:
         places = rng.sample(range(len(left)), min(width, len(left)))
-        best = places[strategy.choose([inputs[left[place]] for place in places], len(places))[0]]
-        left[best], left[-1] = left[-1], left[best]
+        [winner] = strategy.choose([inputs[left[place]] for place in places], len(places))
+        best = places[winner]
+        left[best], left[-1] = left[-1], left[best]  # Taking from the end costs nothing.
         order.append(left.pop())
     return order

@@ -2,7 +2,7 @@
 
 import ast
 import warnings
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from pathlib import Path
 
@@ -31,18 +31,26 @@ COMMON = [
     "(x + 1) * 2",
     "Grüße, 世界",
 ]
-_ENOUGH, _LONGEST = 400, 500
+_ENOUGH = 400  # Trials are short, so more would never be tried.
+_LONGEST = 500  # A longer string is a document or a template rather than an example.
 
 
 def strings_in(files: Iterable[Path]) -> list[str]:
-    """The string literals of Python files, but for their docstrings."""
+    """List the distinct string literals of Python files, but for their docstrings."""
     found: dict[str, None] = {}
     for file in files:
         with suppress(SyntaxError, ValueError, RecursionError, UsageError), warnings.catch_warnings(action="ignore"):
-            nodes = list(ast.walk(ast.parse(read_bytes(file))))
-            prose = {node.value for node in nodes if isinstance(node, ast.Expr)}
-            values = (node.value for node in nodes if isinstance(node, ast.Constant) and node not in prose)
-            found.update((value, None) for value in values if isinstance(value, str) and len(value) <= _LONGEST)
+            found |= dict.fromkeys(_strings_of(ast.parse(read_bytes(file))))
         if len(found) >= _ENOUGH:
             break
     return list(found)
+
+
+def _strings_of(tree: ast.Module) -> Iterator[str]:
+    nodes = list(ast.walk(tree))
+    docstrings = {node.value for node in nodes if isinstance(node, ast.Expr)}
+    for node in nodes:
+        if not isinstance(node, ast.Constant) or node in docstrings:
+            continue
+        if isinstance(node.value, str) and len(node.value) <= _LONGEST:
+            yield node.value

@@ -4,12 +4,11 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from artfuzz.worker.protocol.basics import Input, Role
+from artfuzz.worker.protocol.basics import Input, Place, Role
 from artfuzz.worker.protocol.failures import Failure, FailureKind, Frame, Signature
 
 LIMITS: tuple[FailureKind, ...] = (FailureKind.TIMEOUT, FailureKind.MEMORY)
 WRONG_RESULTS: tuple[FailureKind, ...] = (FailureKind.MISMATCH, FailureKind.PROPERTY)
-Place = tuple[str, int]  # file and line
 
 
 @dataclass

@@ -7,10 +7,11 @@ from dataclasses import replace
 from artfuzz.formats.files import sha1
 from artfuzz.inputs.space import Space
 from artfuzz.triage.experiments import Sighting, Symptom, symptom_of
-from artfuzz.triage.findings.finding import LIMITS, WRONG_RESULTS, Finding, Place, Twin
+from artfuzz.triage.findings.finding import LIMITS, WRONG_RESULTS, Finding, Twin
 from artfuzz.triage.findings.store import Store
 from artfuzz.triage.grouping.causes import TWIN_DISTANCE, Example, distance, is_rejection, suspect_lines
-from artfuzz.worker.protocol.basics import as_bytes
+from artfuzz.worker.messages import Feature
+from artfuzz.worker.protocol.basics import Place, as_bytes
 
 MAX_TWINS, MAX_SUSPECTS = 20, 8
 # So many are announced as they are found. Wrong results get fewer places, since a later one may differ more.
@@ -19,7 +20,7 @@ _EARLY, _EARLY_WRONG_RESULTS = 10, 3
 
 class Catalogue:
     def __init__(
-        self, space: Space, store: Store | None, passing: Set[int], lines: dict[int, Place], code: str
+        self, space: Space, store: Store | None, passing: Set[Feature], lines: dict[int, Place], code: str
     ) -> None:
         """`passing` holds the features of inputs that passed, and `lines` the place of each line's feature."""
         self.space = space

@@ -1,4 +1,8 @@
-"""A target whose input is a question, so that the limits and the guard of any target hold while it is answered."""
+"""Answer the engine's questions, as a target whose input is a pickled question and whose result is a pickled answer.
+
+Being a target like any other, it needs no process of its own kind, and the limits and the guard hold while it imports
+and calls the user's code.
+"""
 
 from __future__ import annotations
 
@@ -10,25 +14,44 @@ from ..channel import Unpickler
 from ..messages import Refused
 from ..protocol.basics import LoadError
 from .entries import list_entries
-from .questions import ListEntries
+from .questions import ListEntries, Listing, Question, Trial
 from .trials import try_entry
 
-AGAIN = b""  # asks for the last answer, which the guard withholds if it stopped anything on the way
-_last = [b""]
+# This input asks for the last answer once more. The guard withholds a result if it stopped anything on the way to it.
+AGAIN = b""
+_PICKLE_PROTOCOL = 4  # The two processes may be different versions of Python.
+_CHECKSUM_BYTES = 4
+_last_answer = b""
 
 
-def sealed(question: object) -> bytes:
-    """The guard probes a target with altered inputs, and an altered pickle must not be read."""
-    data = pickle.dumps(question, 4)
-    return zlib.crc32(data).to_bytes(4, "big") + data
+def sealed(question: Question) -> bytes:
+    """Make the input that asks a question.
+
+    It starts with a checksum, because the guard probes a target with altered inputs, and an altered pickle must not be
+    read.
+    """
+    pickled = pickle.dumps(question, _PICKLE_PROTOCOL)
+    return _checksum(pickled) + pickled
 
 
 def answer(data: bytes) -> bytes:
-    if data != AGAIN and data[:4] == zlib.crc32(data[4:]).to_bytes(4, "big"):
-        question, reply = Unpickler(io.BytesIO(data[4:])).load(), object()
-        try:
-            reply = list_entries(question) if isinstance(question, ListEntries) else try_entry(question)
-        except LoadError as error:
-            reply = Refused(str(error))
-        _last[0] = pickle.dumps(reply, 4)
-    return _last[0]
+    """Answer a sealed question. Any other input, such as `AGAIN`, gets the last answer."""
+    global _last_answer
+    checksum, pickled = data[:_CHECKSUM_BYTES], data[_CHECKSUM_BYTES:]
+    if checksum == _checksum(pickled):
+        question = Unpickler(io.BytesIO(pickled)).load()
+        _last_answer = pickle.dumps(_reply_to(question), _PICKLE_PROTOCOL)
+    return _last_answer
+
+
+def _reply_to(question: Question) -> Listing | Trial | Refused:
+    try:
+        if isinstance(question, ListEntries):
+            return list_entries(question)
+        return try_entry(question)
+    except LoadError as error:
+        return Refused(str(error))
+
+
+def _checksum(data: bytes) -> bytes:
+    return zlib.crc32(data).to_bytes(_CHECKSUM_BYTES, "big")

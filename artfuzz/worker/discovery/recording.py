@@ -26,22 +26,9 @@ from ..typed.encoding import annotation_for, encoded
 from ..typed.namespaces import Unsupported
 from ..typed.shapes import stored_name
 from ..typed.signatures import STARS, names_in, own_parameters, parameters_of, receiver_of
+from .questions import Record, Recorded
 
 MAX_CALLS = 2000
-MAX_SECONDS = 300
-
-
-@dataclass(frozen=True)
-class Record:
-    target: str
-    tests: list[str]
-
-
-@dataclass(frozen=True)
-class Recorded:
-    calls: list[str]  # each a JSON object of arguments by name
-    types: list[str]  # such as "width: int", for the parameters without annotations
-    status: int  # pytest's
 
 
 @dataclass
@@ -121,7 +108,7 @@ def _receiver_in(frame: Any) -> int:
     return id(frame.f_locals.get(frame.f_code.co_varnames[0]))
 
 
-def _run_tests(recorder: Recorder, tests: list[str]) -> int:
+def _run_tests(recorder: Recorder, request: Record) -> None:
     try:
         import pytest
     except ImportError:
@@ -141,10 +128,10 @@ def _run_tests(recorder: Recorder, tests: list[str]) -> int:
             sys.setprofile(None)
 
     signal.signal(signal.SIGALRM, signal.default_int_handler)  # which pytest takes for Ctrl-C
-    signal.alarm(MAX_SECONDS)
+    signal.alarm(request.seconds)
     with tempfile.TemporaryDirectory() as cache:
-        words = [*tests, "-q", "--tb=line", "--continue-on-collection-errors", "-o", f"cache_dir={cache}"]
-        return int(pytest.main(words, plugins=[Plugin()]))
+        words = [*request.tests, "-q", "--tb=line", "--continue-on-collection-errors", "-o", f"cache_dir={cache}"]
+        pytest.main(words, plugins=[Plugin()])
 
 
 def main(descriptor: int) -> None:
@@ -156,10 +143,10 @@ def main(descriptor: int) -> None:
         recorder = Recorder(load(request.target))
         if recorder.target.code is None:
             raise LoadError(f"--from-tests can watch only Python code, and {request.target} is none. Use --seeds.")
-        status = _run_tests(recorder, request.tests)
+        _run_tests(recorder, request)
         calls = list(dict.fromkeys(json.dumps(call.forms) for call in recorder.calls.values()))
         sys.stdout.flush()
-        channel.send(Recorded(calls, recorder.types(), status))
+        channel.send(Recorded(calls, recorder.types()))
     except LoadError as error:
         channel.send(Refused(str(error)))
     os._exit(0)  # whatever threads the tests have left

@@ -7,105 +7,154 @@ import os
 import signal
 import sys
 import time
-from typing import Any
+from collections.abc import Callable
+from types import FrameType
+from typing import TYPE_CHECKING
 
 from ..loading.specs import load, resolve_exceptions
-from ..protocol.basics import WORKER_FOLDER, as_bytes
+from ..protocol.basics import WORKER_FOLDER, Input, InputKind, Place, as_bytes
 from ..results.outcomes import RAISED, REFUSED, Outcome, in_stdlib
 from ..running.functions import attempt
 from .questions import Trial, TryEntry
+from .skips import Skip, SkipReason
 
-_FIRST_CALL_SECONDS, _CALL_SECONDS = 5.0, 0.3  # the first may be loading something
-_LEAST_SAMPLES, _MOST_SEEDS = 4, 60
-_WRONG_TYPE = ("TypeError", "AttributeError", "NotImplementedError")
-_WANTS_A_NAME = ("FileNotFoundError", "IsADirectoryError", "NotADirectoryError", "ModuleNotFoundError")
+if TYPE_CHECKING:
+    from _typeshed import TraceFunction
+
+# These limit the processor time of a call. The first may be loading something, so it gets longer and is not traced.
+_FIRST_CALL_SECONDS = 5.0
+_CALL_SECONDS = 0.3
+_FIRST_TEXT = "a"
+_CALLS_TO_JUDGE = 4  # With fewer, one unlucky sample could decide that a function takes no text.
+_MOST_SEEDS = 60  # Beyond this, only new lines make a seed: nearly every sample may run a wanted line.
+
+_NOT_IMPLEMENTED = "NotImplementedError"
+_WRONG_TYPE_ERRORS = ("TypeError", "AttributeError", _NOT_IMPLEMENTED)
+_MISSING_FILE_ERRORS = ("FileNotFoundError", "IsADirectoryError", "NotADirectoryError", "ModuleNotFoundError")
 _real_path = functools.cache(os.path.realpath)
 
 
 class TooSlow(BaseException):
-    pass
+    """Ends a trial call that has used up its time. It is no `Exception`, so that the user's code lets it through."""
 
 
 def try_entry(question: TryEntry) -> Trial:
-    function, allowed = load(question.entry.spec), resolve_exceptions(question.allow)[0]
+    """Try each kind of text that the entry may take, until one suits it. If none does, return the first trial."""
+    function = load(question.entry.spec)
+    allowed, _unknown_names = resolve_exceptions(question.allow)
     trials = []
-    for kind in question.entry.inputs:
-        trials.append(_try_kind(function, allowed, kind, question))
-        if trials[-1].problem is None:
-            return trials[-1]
+    for kind in question.entry.text_kinds:
+        trial = _try_samples(_Caller(function, allowed, kind), question)
+        if trial.skip is None:
+            return trial
+        trials.append(trial)
     return trials[0]
 
 
-def _try_kind(function: Any, allowed: tuple[type, ...], kind: str, question: TryEntry) -> Trial:
-    def call(sample: str, seconds: float, tracer: Any = None) -> Outcome:
-        return _limited(allowed, function, as_bytes(sample) if kind == "bytes" else sample, seconds, tracer)
+class _Caller:
+    """Calls a function with one kind of text, under a limit of processor time."""
 
-    outcomes = [call("a", _FIRST_CALL_SECONDS)]
+    def __init__(self, function: Callable[[Input], object], allowed: tuple[type, ...], kind: InputKind) -> None:
+        self._function = function
+        self._allowed = allowed
+        self.kind = kind
+
+    def call(self, sample: str, seconds: float, tracer: TraceFunction | None = None) -> Outcome:
+        value = as_bytes(sample) if self.kind is InputKind.BYTES else sample
+
+        def timed_call() -> object:
+            # The timer starts in here, so that `attempt` is ready to catch TooSlow.
+            signal.setitimer(signal.ITIMER_VIRTUAL, seconds)
+            return self._function(value)
+
+        signal.signal(signal.SIGVTALRM, _give_up)
+        sys.settrace(tracer)
+        try:
+            return attempt(self._allowed, timed_call)
+        finally:
+            signal.setitimer(signal.ITIMER_VIRTUAL, 0)
+            sys.settrace(None)
+
+
+def _give_up(number: int, frame: FrameType | None) -> None:
+    raise TooSlow
+
+
+def _try_samples(caller: _Caller, question: TryEntry) -> Trial:
+    outcomes = [caller.call(_FIRST_TEXT, _FIRST_CALL_SECONDS)]
     deadline = time.monotonic() + question.seconds
-    lines: set[tuple[str, int]] = set()
+    lines: set[Place] = set()
     seeds: list[str] = []
     for sample in question.samples:
-        ran: set[tuple[str, int]] = set()
-        outcomes.append(call(sample, _CALL_SECONDS, _tracer(ran, question.entry.file)))
-        ran = {(_real_path(file), line) for file, line in ran}
+        outcome, ran = _traced_call(caller, sample, question.entry.file)
+        outcomes.append(outcome)
         is_wanted = len(seeds) < _MOST_SEEDS and not ran.isdisjoint(question.wanted)
-        if is_wanted or (not ran <= lines and outcomes[-1].status != REFUSED):
+        reaches_further = outcome.status != REFUSED and not ran <= lines
+        if is_wanted or reaches_further:
             seeds.append(sample)
         lines |= ran
-        is_late = time.monotonic() > deadline
-        is_hopeless = len(outcomes) == _LEAST_SAMPLES and all(map(_is_wrong_type, outcomes))
-        if is_hopeless or (is_late and (len(outcomes) > _LEAST_SAMPLES or outcomes[-1].error == TooSlow.__name__)):
+        if _has_seen_enough(outcomes, deadline):
             break
-    return Trial(kind, frozenset(lines), tuple(seeds), _problem(outcomes, question.entry.annotated))
+    skip = _objection_to(outcomes, annotated=question.entry.annotated)
+    return Trial(caller.kind, frozenset(lines), tuple(seeds), skip)
 
 
-def _problem(outcomes: list[Outcome], annotated: bool) -> str | None:
-    if any(each.error in _WANTS_A_NAME for each in outcomes):
-        return "a trial call looked for a file or module that is not there"
-    wrong = [
-        each for each in outcomes if _is_wrong_type(each) and (not annotated or each.error == "NotImplementedError")
-    ]
-    if 2 * len(wrong) > len(outcomes):
-        return f"given text, it {wrong[0]}"
-    return f"given any text, it {outcomes[0]}" if _says_it_is_misused(outcomes) else None
+def _traced_call(caller: _Caller, sample: str, own_file: str) -> tuple[Outcome, set[Place]]:
+    """Call with one sample, and note the lines that ran. The standard library's count only if `own_file` is in it."""
+    ran: set[tuple[str, int]] = set()  # Plain tuples are quicker to make, and one is made for every line that runs.
+
+    def on_line(frame: FrameType, event: str, argument: object) -> TraceFunction:
+        ran.add((frame.f_code.co_filename, frame.f_lineno))
+        return on_line
+
+    def on_call(frame: FrameType, event: str, argument: object) -> TraceFunction | None:
+        file = frame.f_code.co_filename
+        if file.startswith((WORKER_FOLDER, "<")) or (in_stdlib(file) and not in_stdlib(own_file)):
+            return None
+        return on_line
+
+    outcome = caller.call(sample, _CALL_SECONDS, on_call)
+    return outcome, {Place(_real_path(file), number) for file, number in ran}
 
 
-def _says_it_is_misused(outcomes: list[Outcome]) -> bool:
-    """One `raise` with one message whatever the text, as from an object that is not yet set up."""
-    is_deliberate = all(each.status == RAISED and each.reason == "" and not each.allow for each in outcomes)
-    return is_deliberate and len({(each.signature, each.value) for each in outcomes}) == 1
+def _has_seen_enough(outcomes: list[Outcome], deadline: float) -> bool:
+    """Whether to stop: the function plainly takes no text, or time is up and there is enough to judge it by."""
+    if len(outcomes) == _CALLS_TO_JUDGE and all(map(_is_wrong_type, outcomes)):
+        return True
+    if time.monotonic() <= deadline:
+        return False
+    return len(outcomes) > _CALLS_TO_JUDGE or outcomes[-1].error == TooSlow.__name__
+
+
+def _objection_to(outcomes: list[Outcome], *, annotated: bool) -> Skip | None:
+    """Give the reason, if the outcomes show one, why fuzzing the function with such text would find no real bug."""
+    if any(outcome.error in _MISSING_FILE_ERRORS for outcome in outcomes):
+        return Skip(SkipReason.LOOKS_FOR_A_FILE)
+    wrong = [outcome for outcome in outcomes if _is_wrong_type(outcome)]
+    if annotated:  # It promises to take text, so a type error is a bug, and only an abstract method is excused.
+        wrong = [outcome for outcome in wrong if outcome.error == _NOT_IMPLEMENTED]
+    if len(wrong) > len(outcomes) / 2:
+        return Skip(SkipReason.WRONG_TYPE, str(wrong[0]))
+    if _says_it_is_not_set_up(outcomes):
+        return Skip(SkipReason.NOT_SET_UP, str(outcomes[0]))
+    return None
 
 
 def _is_wrong_type(outcome: Outcome) -> bool:
+    if outcome.status != RAISED or outcome.error not in _WRONG_TYPE_ERRORS:
+        return False
     # A None where a match was expected says that the text was wrong, not its type.
-    return outcome.status == RAISED and outcome.error in _WRONG_TYPE and "NoneType" not in outcome.value
+    return "NoneType" not in outcome.value
 
 
-def _limited(allowed: tuple[type, ...], function: Any, value: Any, seconds: float, tracer: Any) -> Outcome:
-    def give_up(*_: object) -> None:
-        raise TooSlow
-
-    def call() -> Any:
-        signal.setitimer(signal.ITIMER_VIRTUAL, seconds)
-        return function(value)
-
-    signal.signal(signal.SIGVTALRM, give_up)
-    sys.settrace(tracer)
-    try:
-        return attempt(allowed, call)
-    finally:
-        signal.setitimer(signal.ITIMER_VIRTUAL, 0)
-        sys.settrace(None)
+def _says_it_is_not_set_up(outcomes: list[Outcome]) -> bool:
+    """Whether every text led to one `raise` with one message, as it does with an object that is not yet set up."""
+    if not all(map(_is_deliberate_error, outcomes)):
+        return False
+    return len({(outcome.signature, outcome.value) for outcome in outcomes}) == 1
 
 
-def _tracer(lines: set[tuple[str, int]], own_file: str) -> Any:
-    def on_line(frame: Any, event: str, _: object) -> Any:
-        lines.add((frame.f_code.co_filename, frame.f_lineno))
-        return on_line
-
-    def on_call(frame: Any, event: str, _: object) -> Any:
-        file = frame.f_code.co_filename
-        is_plumbing = file.startswith((WORKER_FOLDER, "<")) or (in_stdlib(file) and not in_stdlib(own_file))
-        return None if is_plumbing else on_line
-
-    return on_call
+def _is_deliberate_error(outcome: Outcome) -> bool:
+    """Whether a `raise` statement raised something that does not look like a rejection of the input."""
+    is_from_raise_statement = outcome.reason == ""  # For any other error, the reason is None.
+    return outcome.status == RAISED and is_from_raise_statement and not outcome.allow

@@ -9,7 +9,7 @@ from importlib.machinery import EXTENSION_SUFFIXES
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from ..protocol.basics import LoadError
+from ..protocol.basics import LoadError, Obstacle
 from ..protocol.description import EarlierOracle
 from ..protocol.recipe import Recipe
 from ..typed.signatures import parameters_of, required
@@ -127,7 +127,10 @@ def _in_revision(home: _Home, root: Path, copy: Path, label: str) -> EarlierOrac
     places += [folder / each for folder in folders for each in (f"{place}.py", place / "__init__.py")]
     old = next(filter(Path.is_file, places), None)
     if old is None:
-        raise LoadError(f"{home.file.relative_to(root)} did not exist yet at {label}. Name a later revision.")
+        raise LoadError(
+            f"{home.file.relative_to(root)} did not exist yet at {label}. Name a later revision.",
+            Obstacle.DID_NOT_EXIST,
+        )
     return EarlierOracle(
         f"{old if home.by_file else home.module}:{home.attribute}", [str(each) for each in folders if each.is_dir()]
     )

@@ -15,7 +15,7 @@ from pathlib import Path
 from types import ModuleType, SimpleNamespace
 from typing import Any
 
-from ..protocol.basics import PROGRAM_PREFIX, Code, LoadError
+from ..protocol.basics import PROGRAM_PREFIX, Code, LoadError, Obstacle
 from ..results.outcomes import describe_error, frames_of
 from ..typed.signatures import parameters_of, required
 
@@ -80,7 +80,7 @@ def _member(owner: Any, name: str, place: str) -> Any:
         public = [key for key, value in vars(owner).items() if callable(value) and key[0] != "_"]
         choices = difflib.get_close_matches(name, public) or public[:8]
         hint = f"Did you mean {' or '.join(choices)}?" if choices else "It defines no function."
-        raise LoadError(f"{place} has no {name!r}. {hint}")
+        raise LoadError(f"{place} has no {name!r}. {hint}", Obstacle.NO_SUCH_NAME)
     member = getattr(owner, name)
     if isinstance(owner, type) and _needs_instance(owner, name):
         if is_query_of_new_object(owner, name):

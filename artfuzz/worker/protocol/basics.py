@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import os
 import signal
-from enum import Enum
-from typing import Any, Callable, Union
+from enum import Enum, auto
+from typing import Any, Callable, NamedTuple, Union
 
 Input = Union[str, bytes]  # arguments and call sequences travel as JSON text
 Code = Union[str, Callable[..., Any]]  # a spec, or a callable that a forked host inherits
@@ -55,8 +55,32 @@ class Role(Word):
     CHECK = "check"
 
 
+class Place(NamedTuple):
+    """A line of code."""
+
+    file: str
+    line: int
+
+
+class Obstacle(Enum):
+    """Why code could not be loaded, where someone acts on the difference."""
+
+    OTHER = auto()
+    NO_SUCH_NAME = auto()  # The module has no such function, class or method.
+    DID_NOT_EXIST = auto()  # The revision that --against names has no such target.
+
+
 class LoadError(Exception):
     """Code that cannot be fuzzed as named. The message gives the cause and the remedy."""
+
+    def __init__(self, message: str, obstacle: Obstacle = Obstacle.OTHER) -> None:
+        super().__init__(message)
+        self.obstacle = obstacle
+
+
+def as_text(value: Input) -> str:
+    """An input as text to edit or search. Each byte becomes the character with its number."""
+    return value.decode("latin-1") if isinstance(value, bytes) else value
 
 
 def as_bytes(value: Input) -> bytes:

@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from .basics import Code, InputKind
+from .provider import Layout
 
 CODE_FIELDS = ("target", "oracle", "check", "inverse", "key")  # those of a recipe that name code
 
@@ -36,7 +37,7 @@ class Recipe:
     memory: int | None = None
     cwd: str = "."
     pythonpath: str = ""
-    fdp: Any = None  # the layout in which a harness is handed text
+    fdp: Layout | None = None  # the layout in which a harness is handed text
     oracle_path: tuple[str, ...] = ()  # folders whose modules the oracle takes before any others
     inverse: Code | None = None
     idempotent: bool = False

@@ -129,7 +129,7 @@ def _ask(channel: Channel, request: object) -> Any:
     except (EOFError, OSError):
         reply = None
     if isinstance(reply, Refused):
-        raise LoadError(reply.message)
+        raise LoadError(reply.message, reply.obstacle)
     if reply is None or (isinstance(reply, Reaped) and not isinstance(request, Call)):
         raise LoadError("The oracle's process ended while loading. It needs Python 3.9 or later.")
     return reply
@@ -145,7 +145,7 @@ def main(descriptor: int) -> None:
     try:
         side = _load(request.recipe) if request.preload else None
     except LoadError as error:
-        return control.send(Refused(str(error)))
+        return control.send(Refused(str(error), error.obstacle))
     wants, unknown = (side.wants, side.unknown_exceptions) if side else (None, [])
     control.send(OracleLoaded(wants, unknown, forks_safely(), arity_of(side and side.subject)))
     signal.signal(signal.SIGCHLD, signal.SIG_IGN)
@@ -180,7 +180,7 @@ def _attend(recipe: Recipe, side: Side | None, endpoint: int, shared: int | None
         try:
             _serve(channel, side or _load(recipe), progress)
         except LoadError as error:
-            channel.send(Refused(str(error)))
+            channel.send(Refused(str(error), error.obstacle))
 
 
 def _serve(channel: Channel, side: Side, progress: Progress | None) -> None:

@@ -126,7 +126,7 @@ class Forker:
                 request = channel.receive()
                 channel.send(replace(_HANDLERS[type(request)](session, request), peak_memory=peak_memory()))
         except LoadError as error:
-            channel.send(Refused(str(error)))
+            channel.send(Refused(str(error), error.obstacle))
         except EOFError:
             pass
         except BaseException as error:
@@ -174,7 +174,7 @@ def serve(control: Channel, load: Load) -> NoReturn:
     except EOFError:
         os.kill(os.getpid(), signal.SIGSTOP)  # so that the keeper can still find the workers, as our children
     except LoadError as error:
-        control.send(Refused(str(error)))
+        control.send(Refused(str(error), error.obstacle))
     except Exception as error:
         control.send(Refused(f"Loading raised {describe_error(error)}."))
     finally:

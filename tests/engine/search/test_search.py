@@ -2,10 +2,10 @@ import pytest
 from support import TARGETS
 
 import artfuzz
-from artfuzz.engine import campaign as loop
+from artfuzz.engine import loop
 from artfuzz.engine.search.avoidance import Avoidance
 from artfuzz.engine.search.pace import Pace
-from artfuzz.engine.settings.settings import make_settings
+from artfuzz.engine.settings.options import make_settings
 from artfuzz.inputs.text.space import TextSpace
 from artfuzz.worker.protocol.basics import Role
 from artfuzz.worker.protocol.failures import Failure, FailureKind, Signature
@@ -64,9 +64,11 @@ def test_a_known_crash_is_avoided(project):
 
 def test_avoidance_lifts_when_the_loss_is_small_again():
     avoidance = Avoidance(timed=True)
-    avoidance.passed(["ab", "ba"])
+    avoidance.note_survivors(["ab", "ba"])
     for _ in range(2):
-        avoidance.lost("ab!", Failure(FailureKind.TIMEOUT, Role.TARGET, [Signature("stuck")], [""], "", None, []), 1.0)
+        avoidance.note_death(
+            "ab!", Failure(FailureKind.TIMEOUT, Role.TARGET, [Signature("stuck")], [""], "", None, []), 1.0
+        )
     assert list(avoidance.allowed(["a!", "ab"], 2, 0)) == [1] and list(avoidance.allowed(["a!", "ab"], 60, 0)) == [0, 1]
 
 

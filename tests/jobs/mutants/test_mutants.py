@@ -7,7 +7,7 @@ from pathlib import Path
 
 from support import TARGETS
 
-from artfuzz.jobs.mutants.suite import smallest_cover
+from artfuzz.jobs.mutants.cover import smallest_cover
 
 SOURCE = '''
 import functools

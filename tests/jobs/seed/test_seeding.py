@@ -6,7 +6,7 @@ import zipfile
 
 import pytest
 
-from artfuzz.engine.settings.settings import make_settings
+from artfuzz.engine.settings.options import make_settings
 from artfuzz.formats.files import sha1
 from artfuzz.jobs.seed.harness import PLAIN_TEXT, layout_of
 from artfuzz.jobs.seed.seeds import make_seeds
@@ -111,7 +111,7 @@ def test_the_harness_is_run_to_see_whether_the_text_arrives(project, monkeypatch
     monkeypatch.chdir(project.path)
     head = "from atheris import FuzzedDataProvider\ndef TestOneInput(data):\n    fdp = FuzzedDataProvider(data)"
     project.write("h.py", f"{head}\n    {body}")
-    notices = make_seeds(make_settings("h.py:TestOneInput", runs=100, seed=1), 20, "fdp", lambda _: None).notices
+    notices = make_seeds(make_settings("h.py:TestOneInput", runs=100, seed=1), 20, True, lambda _: None).notices
     assert len(notices) == bool(notice) and notice in "".join(notices)
 
 

@@ -6,7 +6,7 @@ import pytest
 
 from artfuzz import UsageError
 from artfuzz.engine.run import Run
-from artfuzz.engine.settings.settings import make_settings
+from artfuzz.engine.settings.options import make_settings
 from artfuzz.triage.exporting.regression import write_regression_test
 from artfuzz.triage.replay import load_findings
 

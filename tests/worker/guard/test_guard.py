@@ -11,7 +11,7 @@ import pytest
 
 import artfuzz
 from artfuzz.engine.run import Run
-from artfuzz.engine.settings.settings import make_settings
+from artfuzz.engine.settings.options import make_settings
 from artfuzz.worker.guard import landlock
 
 needs_landlock = pytest.mark.skipif(landlock.version() < 4, reason="needs Landlock")

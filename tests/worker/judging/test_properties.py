@@ -6,7 +6,8 @@ import sys
 import pytest
 
 import artfuzz
-from artfuzz.report.lines import finding_lines, plain_text
+from artfuzz.report.findings import finding_lines
+from artfuzz.report.styles import plain_text
 from artfuzz.triage.exporting.regression import write_regression_test
 from artfuzz.triage.replay import load_findings
 

@@ -1,0 +1,159 @@
+"""Adaptive random testing: make W candidates for each input that is to run, and choose one by its q-grams."""
+
+import random
+import threading
+from collections.abc import Callable
+from contextlib import chdir
+from typing import Any
+
+import numpy as np
+
+from artfuzz.engine.search.batch import Batch, Origin
+from artfuzz.engine.search.corpus import Corpus
+from artfuzz.engine.settings.settings import Settings
+from artfuzz.errors import UsageError
+from artfuzz.inputs.dictionary import Dictionary
+from artfuzz.inputs.source import CustomSource, Parent, Source, Step
+from artfuzz.inputs.space import Space
+from artfuzz.qgrams.packed import Array
+from artfuzz.qgrams.selector import make_strategy
+from artfuzz.qgrams.strategies.batched import BatchedEntropy
+from artfuzz.qgrams.strategies.strategy import Shortest, Strategy, best_of_each
+from artfuzz.worker.loading.specs import load
+from artfuzz.worker.messages import Feature
+from artfuzz.worker.protocol.basics import Input, LoadError
+
+# How many edits lie between a candidate and its parent, and how often. Most get one, which is likeliest to leave a
+# valid input valid. A candidate with none is made from nothing, so that the search is never tied to its corpus.
+EDIT_CHANCES = {0: 0.12, 1: 0.48, 2: 0.25, 4: 0.15}
+_FROM_NOTHING = Step(Parent(""), edits=0)
+_LOADING = threading.Lock()  # A cluster's tasks are threads, which share a current directory.
+
+
+def load_generator(settings: Settings) -> Callable[[random.Random], Any]:
+    """Load the user's --generator. It runs in the engine, since most of what it makes is never executed."""
+    assert settings.generator is not None
+    try:
+        with _LOADING, chdir(settings.cwd):
+            generator: Callable[[random.Random], Any] = load(settings.generator)
+    except LoadError as error:
+        raise UsageError(str(error)) from None
+    return generator
+
+
+class Chooser:
+    def __init__(
+        self,
+        settings: Settings,
+        space: Space,
+        rng: random.Random,
+        array_rng: np.random.Generator,
+        dictionary: Dictionary,
+        corpus: Corpus,
+        features: set[Feature],
+        max_len: int,
+    ) -> None:
+        self.strategy = settings.strategy or "entropy"
+        self.mutates = space.mutates and settings.generator is None  # whether candidates are edits of parents
+        self.chooses = self.strategy != "random"
+        self._rng = array_rng
+        self._corpus = corpus
+        self._empty = {"str": "", "bytes": b""}.get(space.kind)
+        self._recent = _RecentInputs()
+
+        self._source: Source
+        if settings.generator is None:
+            self._source = space.source(rng, dictionary, max_len, features)
+        elif space.kind.is_text:
+            self._source = CustomSource(load_generator(settings), rng, space.kind, settings.max_len)
+        else:
+            raise UsageError(
+                "--generator makes str or bytes, which this target does not take. Annotate ranges instead."
+            )
+        self.tokens, self.selection = self._make_selection(settings, space, dictionary)
+
+    def _make_selection(self, settings: Settings, space: Space, dictionary: Dictionary) -> tuple[str, Strategy]:
+        """The strategy, after the name of the tokens that it looks at. That is empty if it looks at none."""
+        tokenizers = space.tokenizers(dictionary)
+        is_ours_to_choose = settings.tokens in (None, "mix")
+        if is_ours_to_choose:
+            suits_words = settings.tokens == "mix" or self.strategy in ("entropy", "rarity")
+            uses_words = self.mutates and suits_words and "words" in tokenizers
+            name = "words" if uses_words else next(iter(tokenizers))
+        elif settings.tokens in tokenizers:
+            name = settings.tokens
+        else:
+            choices = ", ".join(tokenizers)
+            raise UsageError(f"--tokens {settings.tokens} does not suit {space.kind}. Choose from {choices}.")
+        if self.strategy == "random":
+            return "", Strategy()
+        if self.strategy == "shortest":
+            return "", Shortest(space.length)
+        # With --tokens or a generator the user wants the paper's method exactly. Otherwise a cheaper form will do.
+        if self.strategy == "entropy" and self.mutates and is_ours_to_choose:
+            return name, BatchedEntropy(tokenizers[name], settings.q)
+        return name, make_strategy(self.strategy, tokenizers[name], settings.q)
+
+    def batch(self, size: int, width: int) -> Batch:
+        """Up to `size` inputs, each the best of `width` candidates. Those that ran lately are left out."""
+        if not self.chooses:
+            width = 1
+        steps = self._steps(size)
+        inputs = self._source.candidates(steps, width)
+        if width > 1:
+            inputs = [inputs[index] for index in self._choose(inputs, width)]
+        batch = Batch(Origin.MADE, inputs, steps)
+        if not self.mutates:
+            return batch
+        fresh = self._recent.add(inputs)
+        # A tiny input space may have nothing new left, and the run must still move on.
+        return batch.only(fresh) if fresh else batch
+
+    def _steps(self, size: int) -> list[Step]:
+        """For each input of the batch: the parent of its candidates, and how many edits away they lie."""
+        if not self.mutates:
+            return [_FROM_NOTHING] * size
+        if len(self._corpus):
+            parents = self._corpus.pick(size)
+        elif self._empty is not None:
+            parents = [Parent(self._empty)] * size
+        else:
+            return [_FROM_NOTHING] * size
+        edits = self._rng.choice(list(EDIT_CHANCES), size, p=list(EDIT_CHANCES.values())).tolist()
+        return list(map(Step, parents, edits))
+
+    def _choose(self, candidates: list[Input], width: int) -> list[int]:
+        """The index of the best candidate in each group of `width`."""
+        if not isinstance(self.selection, BatchedEntropy):
+            return self.selection.choose(candidates, width)
+        # Different inputs share their tokens, so the best by its tokens may well have run already.
+        scores = np.where(self._recent.mask(candidates), -1.0, self.selection.scores(candidates))
+        chosen = best_of_each(scores, width)
+        self.selection.add([candidates[index] for index in chosen])
+        return chosen
+
+
+class _RecentInputs:
+    """The hashes of the inputs that ran lately. When it is full, it forgets the older half, so memory stays flat."""
+
+    _HALF = 1 << 16
+
+    def __init__(self) -> None:
+        self._newer: set[int] = set()
+        self._older: set[int] = set()
+
+    def mask(self, inputs: list[Input]) -> Array:
+        """For each input, whether it is in the newer half. This sees every candidate, hence no Python loop."""
+        return np.fromiter(map(self._newer.__contains__, map(hash, inputs)), bool, len(inputs))
+
+    def add(self, inputs: list[Input]) -> list[int]:
+        """Add the inputs, and return the indices of those that were not there."""
+        newer, older = self._newer, self._older
+        fresh = []
+        for index, key in enumerate(map(hash, inputs)):
+            if key not in newer and key not in older:
+                newer.add(key)
+                fresh.append(index)
+        if len(newer) > self._HALF:
+            self._newer, self._older = set(), newer
+        return fresh

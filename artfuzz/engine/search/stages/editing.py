@@ -1,0 +1,23 @@
+"""The main stage: edit inputs of the corpus, and run the candidates that add most diversity."""
+
+import time
+
+from artfuzz.engine.search.batch import Batch
+from artfuzz.engine.search.stages.stage import Materials, Spent, Stage
+
+
+class Editing(Stage):
+    """Where inputs cannot be edited, as with a --generator or pages, the candidates are all new ones."""
+
+    def __init__(self, materials: Materials) -> None:
+        self._chooser = materials.chooser
+        self._pace = materials.pace
+
+    def next_batch(self, spent: Spent) -> Batch:
+        began = time.monotonic()
+        size = int(min(self._pace.batch_size(spent.handed_out, spent.seconds), spent.runs_left))
+        width = self._pace.width if self._chooser.chooses else 1
+        batch = self._chooser.batch(size, width)
+        characters = sum(map(len, batch.inputs))
+        self._pace.made(len(batch.inputs), characters, width, time.monotonic() - began)
+        return batch

@@ -1,5 +1,0 @@
-"""SHIM: import this from `findings`."""
-
-from artfuzz.report.findings import ignored_line
-
-__all__ = ["ignored_line"]
