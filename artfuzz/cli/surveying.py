@@ -8,7 +8,6 @@ from functools import partial
 
 from artfuzz.cli.ending import ExitStatus, status_of
 from artfuzz.cli.settings import read_settings
-from artfuzz.engine.events import Found
 from artfuzz.engine.settings.settings import Settings
 from artfuzz.jobs.survey.options import shared_settings
 from artfuzz.jobs.survey.survey import Survey
@@ -18,6 +17,7 @@ from artfuzz.report.screen import Progress, Screen
 from artfuzz.report.styles import BLANK, Line, Style
 from artfuzz.report.surveys import found_lines, plain_command, survey_cases, target_lines, verdict_lines
 from artfuzz.report.wording import counted
+from artfuzz.triage.events import Found
 from artfuzz.worker.results.plain import clip
 
 _NOTICES_SHOWN = 8  # Each of many targets may have some, and they must not push the findings out of sight.

@@ -12,8 +12,8 @@ from artfuzz.engine.records.timeline import Point
 from artfuzz.engine.settings.given import Given
 from artfuzz.engine.settings.settings import Part, Settings
 from artfuzz.execution.host import Host
-from artfuzz.triage.experiments import Symptom
 from artfuzz.triage.findings.finding import Finding
+from artfuzz.triage.findings.symptom import Symptom
 from artfuzz.worker.messages import Instrumentation, LoadOptions, Trace
 from artfuzz.worker.protocol.basics import Input, Place
 

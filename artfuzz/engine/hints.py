@@ -10,7 +10,7 @@ from artfuzz.worker.judging.guarded_judge import stopped_outcome
 from artfuzz.worker.loading.specs import is_program
 from artfuzz.worker.messages import GetOutcomes
 from artfuzz.worker.protocol.basics import InputKind
-from artfuzz.worker.protocol.failures import FailureKind
+from artfuzz.worker.protocol.failures import Breach, FailureKind
 from artfuzz.worker.results.novelty import kind_of
 
 # What Python and its libraries say when they are handed the other kind of text.
@@ -58,17 +58,12 @@ def _about_slow_inputs(loop: Loop) -> Iterator[str]:
 
 def _about_the_check(loop: Loop) -> str | None:
     """A check that always fails has most likely mistaken what it is handed."""
-    broken_checks = [
-        finding
-        for finding in loop.catalogue.findings
-        if finding.kind == FailureKind.PROPERTY and finding.difference.startswith("check(")
-    ]
-    failures = sum(count for symptom, count in loop.catalogue.sightings.items() if symptom[0] == "property")
+    broken_checks = [finding for finding in loop.catalogue.findings if finding.failure.breach is Breach.CHECK]
+    sightings = loop.catalogue.sightings
+    failures = sum(count for symptom, count in sightings.items() if symptom.kind is FailureKind.PROPERTY)
     if not broken_checks or failures < max(_INPUTS_TO_SAY_EVERY, loop.accepted):
         return None
-    handed = "the input"
-    if loop.space.kind == InputKind.ARGS:
-        handed = "all the arguments as one tuple, even if there is only one"
+    handed = loop.space.handed_to_check
     return f"The check fails on every input. It is handed {handed}, and then the result: {broken_checks[0].difference}"
 
 

@@ -11,10 +11,11 @@ from artfuzz.engine.settings.settings import Settings
 from artfuzz.errors import UsageError
 from artfuzz.execution.host import Host
 from artfuzz.triage.agenda import complete
-from artfuzz.triage.experiments import Sighting, failure_alone, shows
-from artfuzz.triage.findings.finding import WRONG_RESULTS, Finding
+from artfuzz.triage.experiments import failure_alone, shows
+from artfuzz.triage.findings.finding import Finding, own_failure
 from artfuzz.triage.findings.ignore_file import Ignored, IgnoreFile
 from artfuzz.triage.findings.store import finding_folders, read_finding
+from artfuzz.triage.findings.symptom import Sighting
 from artfuzz.triage.grouping.catalogue import Catalogue
 from artfuzz.worker.protocol.basics import as_bytes
 
@@ -54,8 +55,8 @@ class Ignoring:
 
     def reason_for(self, finding: Finding) -> str | None:
         """Why the project lives with this finding, or None if it does not."""
-        is_wrong_result = finding.kind in WRONG_RESULTS
-        failure = replace(finding.failure, signatures=[finding.signature])
+        is_wrong_result = finding.kind.is_wrong_result
+        failure = own_failure(finding)
         for entry, sighting in self._holding.items():
             # An exception's symptom names its line. Many causes of a wrong result share one, so only the input will do.
             if is_wrong_result and as_bytes(finding.value) != entry.input:
@@ -93,10 +94,10 @@ class Ignoring:
         """Whether the output folder holds the entry's finding already."""
         for folder in finding_folders(self._settings.folder):
             try:
-                finding, _, _ = read_finding(folder)
+                finding = read_finding(folder).finding
             except UsageError:
                 continue  # The run itself will say that it is damaged.
-            needs_the_same_input = finding.kind in WRONG_RESULTS or finding.fixed
+            needs_the_same_input = finding.kind.is_wrong_result or finding.fixed
             if needs_the_same_input and finding.value != entry.input:
                 continue
             if entry.describes(finding.failure, finding.signature):

@@ -11,7 +11,7 @@ from contextlib import ExitStack
 from typing import Any
 
 from artfuzz.engine.clock import Clock, Turn
-from artfuzz.engine.events import Event, Executed, Found, Notice, Reached, Started
+from artfuzz.engine.events import Event, Executed, Reached, Started
 from artfuzz.engine.ignoring import Ignoring
 from artfuzz.engine.records.leaks import Leaks
 from artfuzz.engine.records.tested import Tested
@@ -24,6 +24,7 @@ from artfuzz.execution.host import Host
 from artfuzz.execution.reports import Answered, Report
 from artfuzz.execution.worker import Worker, wait
 from artfuzz.inputs.kinds import space_for
+from artfuzz.triage.events import Found, Notice
 from artfuzz.triage.findings.finding import Finding
 from artfuzz.triage.findings.store import Store
 from artfuzz.triage.grouping.catalogue import Catalogue

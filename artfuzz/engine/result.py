@@ -2,13 +2,14 @@
 
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any, NotRequired, TypedDict
+from typing import NotRequired, TypedDict
 
 from artfuzz.engine.records.areas import area, early
 from artfuzz.engine.records.graph import EdgeRecord, GraphRecord, graph_record
 from artfuzz.engine.records.tested import TestedRecord
 from artfuzz.engine.records.timeline import Point
 from artfuzz.triage.findings.finding import Finding
+from artfuzz.triage.findings.record import FindingRecord
 
 __all__ = [
     "EdgeRecord",
@@ -21,6 +22,10 @@ __all__ = [
     "early",
     "graph_record",
 ]
+
+
+class IgnoredRecord(FindingRecord):
+    ignored_because: str
 
 
 class RunDocument(TypedDict):
@@ -38,8 +43,8 @@ class RunDocument(TypedDict):
     corpus: int
     coverage: int
     diversity: float
-    findings: list[dict[str, Any]]
-    fixed: list[dict[str, Any]]
+    findings: list[FindingRecord]
+    fixed: list[FindingRecord]
     notices: list[str]
     interrupted: bool
     out: str
@@ -47,7 +52,7 @@ class RunDocument(TypedDict):
     graph: GraphRecord | None
     repeat_seconds: float
     tested: NotRequired[TestedRecord]
-    ignored: NotRequired[list[dict[str, Any]]]
+    ignored: NotRequired[list[IgnoredRecord]]
 
 
 @dataclass(frozen=True)

@@ -5,8 +5,9 @@ import time
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import ExitStack, closing, suppress
 
-from artfuzz.engine.campaign import Campaign, Turn, open_host
-from artfuzz.engine.events import Event, Found, Notice
+from artfuzz.engine.campaign import Campaign, open_host
+from artfuzz.engine.clock import Turn
+from artfuzz.engine.events import Event
 from artfuzz.engine.hints import hints, require_a_test
 from artfuzz.engine.loop import Loop
 from artfuzz.engine.records.graph import graph_record
@@ -15,8 +16,10 @@ from artfuzz.engine.settings.settings import Settings
 from artfuzz.engine.shards import Connect, drive_on_cluster
 from artfuzz.errors import UsageError
 from artfuzz.formats.files import read_document, write_document
+from artfuzz.triage.events import Found, Notice
 from artfuzz.triage.findings.finding import Finding
-from artfuzz.triage.findings.store import locked, spec_of
+from artfuzz.triage.findings.recipes import spec_of
+from artfuzz.triage.findings.store import locked
 from artfuzz.worker.protocol.basics import Input
 
 Listener = Callable[[Event], None]

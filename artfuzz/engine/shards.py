@@ -8,17 +8,17 @@ import random
 from collections.abc import Callable, Generator, Iterator
 from contextlib import AbstractContextManager, closing
 from dataclasses import dataclass, replace
-from typing import NamedTuple, Protocol
+from typing import Protocol
 
-from artfuzz.engine.events import Event, Executed, Notice, Reached, Started
+from artfuzz.engine.events import Event, Executed, Reached, Started
 from artfuzz.engine.loop import Loop
 from artfuzz.engine.settings.given import Given
 from artfuzz.engine.settings.settings import Settings
 from artfuzz.execution.host import Host
 from artfuzz.qgrams.counts import Counts
-from artfuzz.qgrams.packed import Array
-from artfuzz.triage.experiments import symptom_of
-from artfuzz.triage.findings.finding import Finding
+from artfuzz.qgrams.strategies.strategy import GramCounts
+from artfuzz.triage.events import Notice
+from artfuzz.triage.findings.finding import Finding, own_failure
 from artfuzz.worker.protocol.basics import Input
 
 # A shard is long enough to pay for sending it the corpus, and short enough that the others soon hear of its news.
@@ -26,11 +26,6 @@ SHARD_SECONDS = 3.0
 SHARD_RUNS = 5000
 _SHORTEST_SHARD_SECONDS = 0.2
 _RETURN_SECONDS = 0.3  # for the last shards to come back, and their findings to be shrunk
-
-
-class GramCounts(NamedTuple):
-    keys: Array
-    counts: Array  # how often each has run
 
 
 @dataclass(frozen=True)
@@ -111,7 +106,7 @@ def _findings_seen(loop: Loop) -> list[Finding]:
     """The findings that failed in this shard, each with how often it did."""
     catalogue = loop.catalogue
     catalogue.count()
-    return [each for each in catalogue.findings if catalogue.sightings[symptom_of(each.failure, each.signature)]]
+    return [each for each in catalogue.findings if catalogue.sightings[each.symptom]]
 
 
 def _grams_added(loop: Loop, since: GramCounts) -> GramCounts:
@@ -163,7 +158,7 @@ def _shards(loop: Loop) -> Iterator[Shard]:
             seconds=seconds,
             corpus=loop.search.corpus.inputs(),
             findings=loop.catalogue.findings,
-            grams=GramCounts(*loop.search.chooser.selection.counted()),
+            grams=loop.search.chooser.selection.counted(),
         )
 
 
@@ -190,7 +185,6 @@ def _merge(loop: Loop, result: ShardResult) -> Executed:
 
 def _pass_to_triage(loop: Loop, finding: Finding) -> None:
     """Treat a shard's finding as a failure that happened here, as often as it did there."""
-    failure = replace(finding.failure, signatures=[finding.signature], differences=[finding.difference])
     execution = loop.executions + finding.first_execution
-    loop.triage.note(finding.original_value, failure, execution, loop.clock.seconds)
-    loop.catalogue.sightings[symptom_of(failure, finding.signature)] += finding.count - 1
+    loop.triage.note(finding.original_value, own_failure(finding), execution, loop.clock.seconds)
+    loop.catalogue.sightings[finding.symptom] += finding.count - 1

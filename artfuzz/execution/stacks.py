@@ -9,10 +9,11 @@ import signal
 from collections import Counter
 
 from artfuzz.worker.channel import SIDES
-from artfuzz.worker.programs.spawning import sanitizer_summary, signal_name
+from artfuzz.worker.programs.endings.sanitizers import sanitizer_summary
 from artfuzz.worker.protocol.basics import WORKER_FOLDER, Role
 from artfuzz.worker.protocol.failures import Failure, FailureKind, Frame, Signature
-from artfuzz.worker.results.outcomes import in_stdlib, place, targets_part
+from artfuzz.worker.results.exits import signal_name
+from artfuzz.worker.results.frames import in_stdlib, place, targets_part
 
 Stack = list[Frame]  # with the outermost call first
 

@@ -16,7 +16,7 @@ from artfuzz.execution.stacks import death_failure
 from artfuzz.execution.watchdog import Limits
 from artfuzz.execution.worker_process import WorkerDied, WorkerProcess
 from artfuzz.worker.channel import MAX_BATCH
-from artfuzz.worker.guard.mailbox import Action
+from artfuzz.worker.guard.actions import Action
 from artfuzz.worker.messages import (
     FAILED,
     Answer,

@@ -1,5 +1,6 @@
 """The space that fits a loaded target."""
 
+from artfuzz.inputs.binary.space import BinarySpace
 from artfuzz.inputs.space import Space
 from artfuzz.inputs.text.space import TextSpace
 from artfuzz.worker.protocol.basics import Code, InputKind
@@ -7,21 +8,36 @@ from artfuzz.worker.protocol.description import Description
 
 
 def short_name(code: Code) -> str:
+    """The name of a function or class, without its module or file."""
     return code.rpartition(":")[2] if isinstance(code, str) else getattr(code, "__name__", "target")
 
 
 def space_for(description: Description, target: Code, knows_text: bool = True) -> Space:
-    space = _space(description, target, knows_text)
+    """Make the space for a target. Without `knows_text`, edits know only characters: see --without text-edits."""
+    space = _space(description, short_name(target), knows_text)
     space.calling = description.calling
     return space
 
 
-def _space(description: Description, target: Code, knows_text: bool) -> Space:
-    kind = description.input
-    if kind.is_text:
-        return TextSpace(kind, knows_text)
-    from artfuzz.inputs.typed.space import ArgumentSpace, CallSpace, PageSpace
+def plain_space(kind: InputKind, knows_text: bool = True) -> Space:
+    """Make the space of one str or one bytes, which needs no target."""
+    return BinarySpace(knows_text) if kind is InputKind.BYTES else TextSpace(knows_text)
 
-    if kind == InputKind.PAGES:
-        return PageSpace(description.shape["index"], description)
-    return (ArgumentSpace if kind == InputKind.ARGS else CallSpace)(short_name(target), description, knows_text)
+
+def _space(description: Description, name: str, knows_text: bool) -> Space:
+    # The structured kinds are imported on demand, since most runs need none of them and would start later.
+    match description.input:
+        case InputKind.STR | InputKind.BYTES:
+            return plain_space(description.input, knows_text)
+        case InputKind.ARGS:
+            from artfuzz.inputs.typed.space import ArgumentSpace
+
+            return ArgumentSpace(name, description, knows_text)
+        case InputKind.CALLS:
+            from artfuzz.inputs.calls.space import CallSpace
+
+            return CallSpace(name, description)
+        case InputKind.PAGES:
+            from artfuzz.inputs.pages.space import PageSpace
+
+            return PageSpace(description)

@@ -1,59 +1,81 @@
-"""Strings that a regular expression matches, or nearly does. Assertions are ignored."""
+"""Make strings that a regular expression matches, or nearly does. Assertions are ignored."""
 
 import random
 import re._parser as parser
 import warnings
+from collections.abc import Iterable
 from typing import Any
 
+MAX_SAMPLE = 60  # A sample is a word to insert, not a whole input.
 _CATEGORIES = {"DIGIT": "0123456789", "SPACE": "    \t\n\r\f\v", "WORD": "abexyzAZ019_"}
-_ANY = "aaaxz0 -_.:/'\"\\"
-MAX_SAMPLE = 60
+_ANY_CHARACTER = "aaaxz0 -_.:/'\"\\"
+_EXTRA_REPEATS = (0, 0, 1, 1, 2, 3)
+
+# An operation of the standard library's parser and its argument, whose form depends on the operation.
+_Node = tuple[Any, Any]
 
 
 def sample_regex(pattern: str, flags: int, rng: random.Random, count: int) -> list[str]:
-    """Nothing if the pattern does not parse."""
+    """Make up to `count` distinct samples. There are none if the pattern does not parse."""
     try:
         with warnings.catch_warnings(action="ignore"):
             tree = parser.parse(pattern, flags)
-        samples = [_sample(tree, rng, {})[:MAX_SAMPLE] for _ in range(count)]
-    except Exception:
+        samples = [_Sampler(rng).sequence(tree)[:MAX_SAMPLE] for _ in range(count)]
+    except Exception:  # The parser is private to `re`, and a later Python may change it.
         return []
     return [sample for sample in dict.fromkeys(samples) if sample]
 
 
-def _sample(nodes: Any, rng: random.Random, groups: dict[int, str]) -> str:
-    text = ""
-    for op, argument in nodes:
-        if len(text) > MAX_SAMPLE:
-            break
-        if op.name == "LITERAL":
-            text += chr(argument)
-        elif op.name in ("ANY", "NOT_LITERAL"):
-            text += rng.choice(_ANY)
-        elif op.name == "IN":
-            text += _member(argument, rng)
-        elif op.name == "BRANCH":
-            text += _sample(rng.choice(argument[1]), rng, groups)
-        elif op.name == "SUBPATTERN":
-            groups[argument[0]] = _sample(argument[3], rng, groups)
-            text += groups[argument[0]]
-        elif op.name == "ATOMIC_GROUP":
-            text += _sample(argument, rng, groups)
-        elif op.name == "GROUPREF":
-            text += groups.get(argument, "")
-        elif op.name.endswith("_REPEAT"):
-            least, most, item = argument
-            times = min(most, least + rng.choice((0, 0, 1, 1, 2, 3)), MAX_SAMPLE)
-            text += "".join(_sample(item, rng, groups) for _ in range(times))
-    return text
+class _Sampler:
+    """Makes one sample."""
 
+    def __init__(self, rng: random.Random) -> None:
+        self._rng = rng
+        self._groups: dict[int, str] = {}  # what each has matched, for backreferences
 
-def _member(options: Any, rng: random.Random) -> str:
-    if options[0][0].name == "NEGATE":
-        return rng.choice(_ANY)
-    op, argument = rng.choice(options)
-    if op.name == "LITERAL":
-        return chr(argument)
-    if op.name == "RANGE":
-        return chr(rng.choice((*argument, rng.randint(*argument))))
-    return rng.choice(_CATEGORIES.get(argument.name.removeprefix("CATEGORY_"), _ANY))
+    def sequence(self, nodes: Iterable[_Node]) -> str:
+        text = ""
+        for node in nodes:
+            if len(text) > MAX_SAMPLE:
+                break
+            text += self._one(node)
+        return text
+
+    def _one(self, node: _Node) -> str:
+        operation, argument = node
+        match operation.name:
+            case "LITERAL":
+                return chr(argument)
+            case "ANY" | "NOT_LITERAL":
+                return self._rng.choice(_ANY_CHARACTER)
+            case "IN":
+                return self._member_of(argument)
+            case "BRANCH":
+                _, alternatives = argument
+                return self.sequence(self._rng.choice(alternatives))
+            case "SUBPATTERN":
+                number, _, _, content = argument
+                self._groups[number] = self.sequence(content)
+                return self._groups[number]
+            case "ATOMIC_GROUP":
+                return self.sequence(argument)
+            case "GROUPREF":
+                return self._groups.get(argument, "")
+            case "MAX_REPEAT" | "MIN_REPEAT" | "POSSESSIVE_REPEAT":
+                least, most, content = argument
+                times = min(most, least + self._rng.choice(_EXTRA_REPEATS), MAX_SAMPLE)
+                return "".join(self.sequence(content) for _ in range(times))
+        return ""
+
+    def _member_of(self, members: list[_Node]) -> str:
+        """A character of a class such as [a-z_]."""
+        first_operation, _ = members[0]
+        if first_operation.name == "NEGATE":
+            return self._rng.choice(_ANY_CHARACTER)
+        operation, argument = self._rng.choice(members)
+        if operation.name == "LITERAL":
+            return chr(argument)
+        if operation.name == "RANGE":
+            low, high = argument
+            return chr(self._rng.choice((low, high, self._rng.randint(low, high))))
+        return self._rng.choice(_CATEGORIES.get(argument.name.removeprefix("CATEGORY_"), _ANY_CHARACTER))

@@ -1,36 +1,44 @@
-"""What every source of candidates offers, and the user's own generator."""
+"""What every source of candidates offers, and the source that calls the user's own generator."""
 
 import random
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple, Protocol
 
 from artfuzz.errors import UsageError
-from artfuzz.worker.protocol.basics import Input
-from artfuzz.worker.results.outcomes import describe_error
+from artfuzz.worker.protocol.basics import Input, InputKind
+from artfuzz.worker.results.errors import describe_error
+
+NO_FOCUS = -1
 
 
 class Parent(NamedTuple):
-    value: Any
-    literals: Sequence[list[str]] = ()  # those of the functions that it, or an ancestor, reached first
-    focus: int = -1  # where it differs from its own parent, if it has one
+    """An input that candidates are made from."""
+
+    value: Any  # a str or a bytes; each source knows which
+    literals: Sequence[list[str]] = ()  # those of the functions that it, or an ancestor, was the first to reach
+    focus: int = NO_FOCUS  # the position at which it differs from its own parent, if it has one
 
 
 class Step(NamedTuple):
-    """One choice among candidates: all of them lie `edits` away from the parent, or are new if that is 0."""
+    """One choice among candidates. All of them lie `edits` edits away from the parent, or are new if that is 0."""
 
     parent: Parent
     edits: int
 
 
 class Source(Protocol):
-    def candidates(self, steps: Sequence[Step], width: int) -> list[Any]:
-        """`width` candidates for each step, in order."""
+    """Makes candidates. It is asked for a whole batch of steps at once, which lets it work on arrays."""
+
+    def candidates(self, steps: Sequence[Step], width: int) -> Sequence[Input]:
+        """Return `width` candidates for each step, in the order of the steps."""
 
 
 class CustomSource:
-    """Candidates from `generator(rng)`."""
+    """Takes every candidate from the function that --generator names. Parents play no part."""
 
-    def __init__(self, generator: Any, rng: random.Random, kind: str, max_len: int | None) -> None:
+    def __init__(
+        self, generator: Callable[[random.Random], Any], rng: random.Random, kind: InputKind, max_len: int | None
+    ) -> None:
         self.generator = generator
         self.rng = rng
         self.kind = kind
@@ -43,11 +51,13 @@ class CustomSource:
             raise UsageError(
                 f"The generator raised {describe_error(error)}. It is called as generator(rng: random.Random)."
             ) from None
-        wanted = bytes if self.kind == "bytes" else str
+        wanted = bytes if self.kind == InputKind.BYTES else str
         for value in made:
             if not isinstance(value, wanted):
                 raise UsageError(
                     f"The generator returned {type(value).__name__}, and the target takes {self.kind}. "
                     "Change it, or pass --input."
                 )
-        return made if self.max_len is None else [value[: self.max_len] for value in made]
+        if self.max_len is None:
+            return made
+        return [value[: self.max_len] for value in made]

@@ -4,7 +4,7 @@ import numpy as np
 
 from artfuzz.qgrams.packed import Array
 
-MAX_GRAMS = 1 << 20
+MAX_GRAMS = 1 << 20  # 16 MiB of keys and counts
 
 
 class Counts:
@@ -15,19 +15,21 @@ class Counts:
         self.values = np.zeros(0, np.int64)
 
     def _find(self, keys: Array) -> tuple[Array, Array]:
+        """For each key: the place where it is or belongs, and whether it is there."""
         places = np.searchsorted(self.keys, keys)
         if not len(self.keys):
             return places, np.zeros(len(keys), bool)
         return places, self.keys.take(places, mode="clip") == keys
 
     def of(self, keys: Array) -> Array:
+        """The count of each key, which is 0 for one that is absent."""
         places, found = self._find(keys)
         counts = np.zeros(len(keys), np.int64)
         counts[found] = self.values[places[found]]
         return counts
 
     def add(self, keys: Array, amounts: Array) -> None:
-        """`keys` are distinct."""
+        """Add an amount to the count of each key. No key may be there twice."""
         places, found = self._find(keys)
         self.values[places[found]] += amounts[found]
         new = np.flatnonzero(~found & (amounts > 0))
@@ -40,5 +42,6 @@ class Counts:
             self.keys, self.values = self.keys[kept], self.values[kept]
 
     def entropy(self) -> float:
+        """Shannon's entropy of the counts, in bits."""
         shares = self.values / max(1, self.values.sum())
         return abs(float((shares * np.log2(shares)).sum()))

@@ -1,16 +1,64 @@
 """The q-grams of whole batches of token sequences."""
 
+from typing import NamedTuple
+
 import numpy as np
 
-from artfuzz.qgrams.packed import PAD, Array, Packed
+from artfuzz.qgrams.packed import MIX, PAD, TOKEN_BITS, Array, Packed
 
-_DIRECT = 1 << 12  # this few possible q-grams are numbered by arithmetic instead of by sorting
+_FEW_GRAMS = 1 << 12  # If no more q-grams are possible, they are numbered by arithmetic, which is quicker than sorting.
+_WIDE_MIX = 0x9E3779B97F4A7C15  # like MIX, for 64 bits
+
+
+class Numbered(NamedTuple):
+    """The q-grams of a batch as small numbers, which can index an array."""
+
+    grams: Packed
+    keys: Array  # the q-gram that each number stands for, in a form that is the same in every batch
+
+
+def numbered_grams(tokens: Packed, q: int, padded: bool) -> Numbered:
+    """Number the q-grams of each row. If `padded`, a row has q - 1 boundary symbols at each end."""
+    low, high = (int(tokens.values.min()), int(tokens.values.max())) if len(tokens.values) else (0, 0)
+    base = high - low + 2  # the tokens in that range, and the boundary symbol
+    if base**q > _FEW_GRAMS:
+        wide = Packed(tokens.values.astype(np.uint64), tokens.offsets)
+        grams = _as_numbers(wide, q, padded, pad=PAD, base=_key_base(q))
+        keys, numbers = np.unique(grams.values, return_inverse=True)
+        return Numbered(Packed(numbers, grams.offsets), keys)
+
+    digits = (tokens.values - tokens.values.dtype.type(low)).astype(np.uint16)
+    alphabet = np.append(np.arange(low, high + 1), PAD).astype(np.uint64)
+    every_key = alphabet
+    for _ in range(q - 1):
+        every_key = np.add.outer(every_key * np.uint64(_key_base(q)), alphabet).ravel()
+    return Numbered(_as_numbers(Packed(digits, tokens.offsets), q, padded, pad=base - 1, base=base), every_key)
+
+
+def _key_base(q: int) -> int:
+    """Three tokens fit a key exactly. More are hashed into its 64 bits."""
+    return 1 << TOKEN_BITS if q <= 3 else _WIDE_MIX
+
+
+def _as_numbers(tokens: Packed, q: int, padded: bool, pad: int, base: int) -> Packed:
+    """Read each q-gram as a number with q digits in this base."""
+    values = surround(tokens, q - 1, pad)
+    size = len(values) - q + 1
+    grams = values[:size].copy()
+    for step in range(1, q):
+        grams *= values.dtype.type(base)
+        grams += values[step : step + size]
+    offsets = offsets_with_pads(tokens, q - 1)
+    if padded or q == 1:
+        return Packed(grams, offsets)
+    without_pads = np.flatnonzero((values[:size] != pad) & (values[q - 1 :] != pad))
+    return Packed(grams[without_pads], np.searchsorted(without_pads, offsets))
 
 
 def surround(tokens: Packed, count: int, pad: int) -> Array:
-    """`count` pads before, between and after the rows. Neighbours share theirs."""
+    """Put `count` pads before, between and after the rows. Neighbours share theirs."""
     is_token = np.ones(len(tokens.values) + count * len(tokens.offsets), bool)
-    first_pads = tokens.offsets + count * np.arange(len(tokens.offsets))
+    first_pads = offsets_with_pads(tokens, count)
     for step in range(count):
         is_token[first_pads + step] = False
     padded = np.full(len(is_token), pad, tokens.values.dtype)
@@ -18,39 +66,17 @@ def surround(tokens: Packed, count: int, pad: int) -> Array:
     return padded
 
 
-def _fold(tokens: Packed, q: int, padded: bool, pad: int, base: int) -> Packed:
-    values = surround(tokens, q - 1, pad)
-    size = len(values) - q + 1
-    grams = values[:size].copy()
-    for step in range(1, q):
-        grams *= values.dtype.type(base)
-        grams += values[step : step + size]
-    offsets = tokens.offsets + (q - 1) * np.arange(len(tokens.offsets))
-    if padded or q == 1:
-        return Packed(grams, offsets)
-    inside = np.flatnonzero((values[:size] != pad) & (values[q - 1 :] != pad))
-    return Packed(grams[inside], np.searchsorted(inside, offsets))
+def offsets_with_pads(tokens: Packed, count: int) -> Array:
+    """Where the pads before each row start in what `surround` returns."""
+    return tokens.offsets + count * np.arange(len(tokens.offsets))
 
 
-def _key_base(q: int) -> int:
-    """Three tokens fit a key exactly; more are hashed into its 64 bits."""
-    return 1 << 21 if q <= 3 else 0x9E3779B97F4A7C15
+def padded_for_hashing(tokens: Packed, count: int) -> Array:
+    return surround(Packed(tokens.values.astype(np.uint32, copy=False), tokens.offsets), count, PAD)
 
 
-def gram_keys(tokens: Packed, q: int, padded: bool = True) -> Packed:
-    return _fold(Packed(tokens.values.astype(np.uint64), tokens.offsets), q, padded, PAD, _key_base(q))
-
-
-def numbered_grams(tokens: Packed, q: int, padded: bool) -> tuple[Packed, Array]:
-    """The q-grams as small numbers, and the key that each number stands for."""
-    low, high = (int(tokens.values.min()), int(tokens.values.max())) if len(tokens.values) else (0, 0)
-    base = high - low + 2
-    if base**q > _DIRECT:
-        grams = gram_keys(tokens, q, padded)
-        keys, numbers = np.unique(grams.values, return_inverse=True)
-        return Packed(numbers, grams.offsets), keys
-    digits = (tokens.values - tokens.values.dtype.type(low)).astype(np.uint16)
-    keys = alphabet = np.append(np.arange(low, high + 1), PAD).astype(np.uint64)
-    for _ in range(q - 1):
-        keys = np.add.outer(keys * np.uint64(_key_base(q)), alphabet).ravel()
-    return _fold(Packed(digits, tokens.offsets), q, padded, base - 1, base), keys
+def mix_in(hashes: Array, tokens: Array) -> None:
+    """Extend each of these 32-bit hashes by one more token, in place."""
+    hashes ^= hashes >> 15
+    hashes += tokens
+    hashes *= MIX

@@ -1,22 +1,29 @@
 """Many token sequences in one array."""
 
 import zlib
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Sequence, Sized
 from itertools import chain
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 
 Array = NDArray[Any]
-# A token fits 21 bits: a code point, then named tokens, then the boundary symbol.
+Item = TypeVar("Item")  # an input, of whatever type its tokenizer takes
+
+# A token fits 21 bits. The code points come first, then the named tokens, and last the boundary symbol.
+TOKEN_BITS = 21
 FIRST_NAMED = 0x110000
-PAD = (1 << 21) - 1
+PAD = (1 << TOKEN_BITS) - 1
+# Multiplying by this spreads any difference into the top bits, which then serve as a hash. It is 2³² / φ.
+MIX = np.uint32(0x9E3779B1)
 
 
 class Packed(NamedTuple):
+    """Rows of integers. Row n is `values[offsets[n]:offsets[n + 1]]`."""
+
     values: Array
-    offsets: Array  # row n is values[offsets[n]:offsets[n + 1]]
+    offsets: Array
 
     @property
     def lengths(self) -> Array:
@@ -28,10 +35,11 @@ class Packed(NamedTuple):
         return np.repeat(np.arange(len(self.offsets) - 1), self.lengths)
 
 
-Tokenizer = Callable[[Sequence[Any]], Packed]
+Tokenizer = Callable[[Sequence[Item]], Packed]  # It makes one row of each input.
 
 
-def offsets_of(rows: Sequence[Any]) -> Array:
+def offsets_of(rows: Sequence[Sized]) -> Array:
+    """Where each row would start if they were all joined, and where the last would end."""
     return np.cumsum(np.fromiter(chain((0,), map(len, rows)), np.intp, len(rows) + 1))
 
 
@@ -39,6 +47,11 @@ def pack(rows: Sequence[Sequence[int]]) -> Packed:
     return Packed(np.fromiter(chain.from_iterable(rows), np.uint32), offsets_of(rows))
 
 
+def named_token(number: int) -> int:
+    """The token with this number among those that are no character."""
+    return FIRST_NAMED + number % (PAD - FIRST_NAMED)
+
+
 def named(name: str) -> int:
-    """A token for a name: the same in every process, and no character's."""
-    return FIRST_NAMED + zlib.crc32(name.encode("utf-8", "surrogatepass")) % (PAD - FIRST_NAMED)
+    """A token for a name. It is the same in every process."""
+    return named_token(zlib.crc32(name.encode("utf-8", "surrogatepass")))

@@ -1,11 +1,12 @@
 """Strategies by name, and the selector that works without the engine."""
 
 from collections.abc import Callable, Hashable, Iterable, Sequence
+from operator import length_hint
 from typing import Any, TypeVar
 
 from artfuzz.errors import UsageError
 from artfuzz.qgrams.choices import STRATEGIES
-from artfuzz.qgrams.packed import FIRST_NAMED, PAD, Packed, Tokenizer, pack
+from artfuzz.qgrams.packed import Item, Packed, Tokenizer, named_token, pack
 from artfuzz.qgrams.strategies.entropy import Entropy, Gini
 from artfuzz.qgrams.strategies.rarity import Rarity
 from artfuzz.qgrams.strategies.strategy import Shortest, Strategy
@@ -14,26 +15,32 @@ from artfuzz.qgrams.tokens import Words, chars
 Candidate = TypeVar("Candidate")
 
 
-def make_strategy(name: str, tokenize: Tokenizer, q: int, padded: bool = True) -> Strategy:
-    if name in ("entropy", "gini"):
-        return (Entropy if name == "entropy" else Gini)(tokenize, q, padded)
-    if name == "rarity":
-        return Rarity(tokenize, q)
-    if name == "distance":
-        from artfuzz.qgrams.strategies.distance import Distance
+def make_strategy(name: str, tokenize: Tokenizer[Item], q: int, padded: bool = True) -> Strategy[Item]:
+    """Make the strategy with one of the names in `choices.STRATEGIES`. The rarer ones are imported only on demand."""
+    match name:
+        case "entropy":
+            return Entropy(tokenize, q, padded)
+        case "gini":
+            return Gini(tokenize, q, padded)
+        case "rarity":
+            return Rarity(tokenize, q)
+        case "distance":
+            from artfuzz.qgrams.strategies.distance import Distance
 
-        return Distance(tokenize)
-    if name == "similarity":
-        from artfuzz.qgrams.strategies.similarity import Similarity
+            return Distance(tokenize)
+        case "similarity":
+            from artfuzz.qgrams.strategies.similarity import Similarity
 
-        return Similarity(tokenize)
-    if name == "compression":
-        from artfuzz.qgrams.strategies.compression import Compression
+            return Similarity(tokenize)
+        case "compression":
+            from artfuzz.qgrams.strategies.compression import Compression
 
-        return Compression()
-    if name not in STRATEGIES:
-        raise UsageError(f"There is no strategy {name!r}. Choose from {', '.join(STRATEGIES)}.")
-    return Shortest() if name == "shortest" else Strategy()
+            return Compression()
+        case "shortest":
+            return Shortest(length_hint)
+        case "random":
+            return Strategy()
+    raise UsageError(f"There is no strategy {name!r}. Choose from {', '.join(STRATEGIES)}.")
 
 
 class Selector:
@@ -83,4 +90,4 @@ class Selector:
         return pack([[self._number(token) for token in row] for row in rows])
 
     def _number(self, token: Hashable) -> int:
-        return FIRST_NAMED + self._numbers.setdefault(token, len(self._numbers)) % (PAD - FIRST_NAMED)
+        return named_token(self._numbers.setdefault(token, len(self._numbers)))

@@ -1,4 +1,4 @@
-"""Run stored findings again."""
+"""Load the stored findings that a path names, each with the target that it was found in."""
 
 import os
 import re
@@ -15,14 +15,17 @@ from artfuzz.inputs.kinds import space_for
 from artfuzz.inputs.space import Space
 from artfuzz.triage.agenda import complete
 from artfuzz.triage.findings.finding import Finding
+from artfuzz.triage.findings.recipes import code_in
 from artfuzz.triage.findings.store import Store, finding_folders, locked, read_finding
+from artfuzz.triage.grouping.catalogue import show_inputs
 from artfuzz.triage.shrinking.refining import refine
 from artfuzz.triage.stored import load_inputs
 from artfuzz.worker.loading.specs import is_program
 from artfuzz.worker.messages import LoadOptions
-from artfuzz.worker.protocol.recipe import CODE_FIELDS, Recipe
+from artfuzz.worker.protocol.recipe import Recipe
 
 _SHRINK_ROUNDS = 12  # each as long as a run would give it
+_LOCAL_NAME = re.compile(r"<\w+>[\w.]*$")  # as in <lambda> or <locals>.parse
 
 
 class Loaded(NamedTuple):
@@ -48,7 +51,7 @@ def folders_at(path: Path) -> list[Path]:
 
 
 def load_findings(path: Path, no_guard: bool = False) -> Iterator[Loaded]:
-    """Each finding with a host for its recipe."""
+    """Yield each finding with a host for its recipe. The hosts end when the iteration does."""
     hosts: dict[Recipe, Host] = {}
     with ExitStack() as stack:
         for folder in folders_at(path):
@@ -61,30 +64,31 @@ def load_findings(path: Path, no_guard: bool = False) -> Iterator[Loaded]:
                 if space.kind != kind:
                     raise ValueError(f"it is {kind}, and the target now takes {space.kind}")
                 load_inputs(finding, space)
-                finding.value = finding.original_value if path.name == "original" else finding.value
             except ValueError as reason:
                 raise UsageError(f"Cannot use {folder / 'input'}: {reason}.") from None
+            if path.name == "original":
+                finding.value = finding.original_value
             finding.shown = space.show(finding.value)
             yield Loaded(finding, hosts[recipe], space)
 
 
 def for_replay(recipe: Recipe, folder: Path) -> Recipe:
-    if any(
-        re.search(r"<\w+>[\w.]*$", str(code)) and not is_program(code)
-        for code in (getattr(recipe, name) for name in CODE_FIELDS)
-    ):
-        raise UsageError(f"{folder} came from a lambda or local function. Run the code that made it again.")
+    """Make a stored recipe ready to load. Raises `UsageError` if it names code that cannot be imported."""
+    for code in code_in(recipe).values():
+        if _LOCAL_NAME.search(str(code)) and not is_program(code):
+            raise UsageError(f"{folder} came from a lambda or local function. Run the code that made it again.")
     # Today's PYTHONPATH comes first, so that a finding can be tried on a fixed package.
     return replace(recipe, pythonpath=os.pathsep.join(filter(None, (python_path(), recipe.pythonpath))))
 
 
 def finish_shrinking(loaded: Loaded) -> None:
+    """Go on shrinking a finding that a run had no time for, and store the result."""
     finding, host, space = loaded
     assert finding.folder is not None
-    store = Store(finding.folder.parent.parent, read_finding(finding.folder)[1], space.kind)
+    store = Store(finding.folder.parent.parent, read_finding(finding.folder).recipe, space.kind)
 
     def save(finding: Finding) -> None:
-        finding.shown, finding.earlier_shown = space.show(finding.value), list(map(space.show, finding.earlier))
+        show_inputs(finding, space)
         store.save(finding)
 
     with locked(store.out):

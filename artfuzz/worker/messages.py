@@ -6,11 +6,12 @@ import math
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, field
 from enum import Enum, auto
-from typing import Any, Generic, NamedTuple, TypeVar, Union
+from typing import Generic, NamedTuple, TypeVar, Union
 
 from .protocol.basics import Input, Obstacle, Word
 from .protocol.description import Description, Function, Literals
 from .protocol.failures import Failure, Signature
+from .protocol.interface import Graph
 from .protocol.recipe import Recipe
 from .results.outcomes import Outcomes
 
@@ -51,7 +52,7 @@ class LoadOptions:
     sources: dict[tuple[str, str], str] | None = None  # by a file's name and hash, what replaces it on import
     preload: bool = True  # if not, each worker imports the target for itself
     imports: Sequence[str] = ()  # modules to have ready for such workers
-    graph: Any = None
+    graph: Graph | None = None  # drawn in the file that --model names
 
 
 @dataclass(frozen=True)

@@ -8,12 +8,14 @@ import sys
 from contextlib import suppress
 
 LINUX = sys.platform == "linux" and not os.environ.get("ARTFUZZ_PORTABLE")
-_SET_CHILD_SUBREAPER = 36
-_LOAD_FRAMEWORKS = ("_scproxy", "_tkinter")  # the standard library's ways into Apple's frameworks
+
+_SET_CHILD_SUBREAPER = 36  # an option of prctl
+_DATA_FIELD = 5  # the field of /proc/self/statm that counts the pages of data and stack
+_FRAMEWORK_MODULES = ("_scproxy", "_tkinter")  # the standard library's ways into Apple's frameworks
 
 
 def adopt_orphans() -> None:
-    """A descendant whose parent ends becomes our child rather than init's, so that it can still be found."""
+    """Have a descendant whose parent ends become our child rather than init's, so that it can still be found."""
     if LINUX:
         with suppress(ImportError, OSError, AttributeError):
             import ctypes
@@ -22,54 +24,84 @@ def adopt_orphans() -> None:
 
 
 def descendants(pid: int) -> list[int]:
-    found = [pid]
-    if LINUX and os.path.exists(f"/proc/self/task/{os.getpid()}/children"):
-        for parent in found:
-            with suppress(OSError):
-                for thread in os.listdir(f"/proc/{parent}/task"):
-                    with open(f"/proc/{parent}/task/{thread}/children", "rb", buffering=0) as children:
-                        found += map(int, children.read().split())
-        return found[1:]
+    """List the children of a process, their children and so on, with each after its parent."""
+    lists_children = LINUX and os.path.exists(f"/proc/self/task/{os.getpid()}/children")
+    children_of = None if lists_children else _children_from_ps()
+    family = [pid]
+    for parent in family:  # the list grows as we go
+        if children_of is None:
+            family += _children_from_proc(parent)
+        else:
+            family += children_of.get(parent, [])
+    return family[1:]
+
+
+def _children_from_proc(parent: int) -> list[int]:
+    children: list[int] = []
+    with suppress(OSError):  # it may end while we look
+        for thread in os.listdir(f"/proc/{parent}/task"):
+            with open(f"/proc/{parent}/task/{thread}/children", "rb", buffering=0) as file:
+                children += map(int, file.read().split())
+    return children
+
+
+def _children_from_ps() -> dict[int, list[int]]:
+    """Return the children of every process, without the `ps` that lists them."""
     import subprocess
 
-    with suppress(OSError), subprocess.Popen(["ps", "-A", "-o", "pid=,ppid="], stdout=subprocess.PIPE) as listing:
-        pairs = [tuple(map(int, line.split())) for line in listing.communicate()[0].splitlines()]
-        for parent in found:
-            found += [child for child, its_parent in pairs if its_parent == parent and child != listing.pid]
-    return found[1:]
+    children_of: dict[int, list[int]] = {}
+    with suppress(OSError), subprocess.Popen(["ps", "-A", "-o", "pid=,ppid="], stdout=subprocess.PIPE) as ps:
+        listing, _ = ps.communicate()
+        for line in listing.splitlines():
+            child, parent = map(int, line.split())
+            if child != ps.pid:
+                children_of.setdefault(parent, []).append(child)
+    return children_of
 
 
 def path_of_folder(descriptor: int) -> str:
+    """Return the path of an open folder. Without /proc, that takes a brief change of the working folder."""
     if LINUX and os.path.exists("/proc/self/fd"):
         return os.readlink(f"/proc/self/fd/{descriptor}")
-    home = os.open(".", os.O_RDONLY)
+    working_folder = os.open(".", os.O_RDONLY)
     try:
         os.fchdir(descriptor)
         return os.getcwd()
     finally:
-        os.fchdir(home)
-        os.close(home)
+        os.fchdir(working_folder)
+        os.close(working_folder)
 
 
 def peak_memory() -> int:
-    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * (1 if sys.platform == "darwin" else 1024)
+    """Return the most resident memory that this process has had, in bytes."""
+    unit = 1 if sys.platform == "darwin" else 1024  # macOS counts in bytes, and Linux in KiB
+    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * unit
 
 
 def limit_growth(size: int) -> None:
-    """Make allocations fail past `size` more bytes. Elsewhere the engine's watch on resident memory must do."""
+    """Make allocations fail past `size` more bytes. Off Linux, the engine's watch on resident memory must do."""
     if LINUX:
-        with suppress(OSError, ValueError), open("/proc/self/statm") as sizes:
-            limit = int(sizes.read().split()[5]) * resource.getpagesize() + size
+        with suppress(OSError, ValueError), open("/proc/self/statm") as file:
+            pages = int(file.read().split()[_DATA_FIELD])
+            limit = pages * resource.getpagesize() + size
             resource.setrlimit(resource.RLIMIT_DATA, (limit, limit))
 
 
 def forks_safely() -> bool:
-    """Threads do not survive a fork. Nor do macOS's frameworks, which any compiled module may have loaded."""
+    """Tell whether a fork of this process would work as the process itself does.
+
+    Threads do not survive a fork. Nor do macOS's frameworks, which any compiled module may have loaded.
+    """
     threading = sys.modules.get("threading")
     if threading and threading.active_count() > 1:
         return False
-    if LINUX:
-        return True
-    files = [getattr(module, "__dict__", {}).get("__file__") for module in list(sys.modules.values())]
-    compiled = any(isinstance(file, str) and file.endswith(".so") and "lib-dynload" not in file for file in files)
-    return not compiled and not any(name in sys.modules for name in _LOAD_FRAMEWORKS)
+    return LINUX or not _may_have_loaded_frameworks()
+
+
+def _may_have_loaded_frameworks() -> bool:
+    for module in list(sys.modules.values()):
+        file = getattr(module, "__dict__", {}).get("__file__")  # not as an attribute, which would wake a lazy module
+        is_compiled = isinstance(file, str) and file.endswith(".so")
+        if is_compiled and "lib-dynload" not in file:  # that folder holds the standard library's own
+            return True
+    return any(name in sys.modules for name in _FRAMEWORK_MODULES)

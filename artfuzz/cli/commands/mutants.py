@@ -5,7 +5,7 @@ from argparse import Namespace
 
 from artfuzz.cli.ending import Ending, status_of
 from artfuzz.cli.settings import read_settings
-from artfuzz.engine.events import Notice, Started
+from artfuzz.engine.events import Started
 from artfuzz.engine.settings.readers import fraction, read_option
 from artfuzz.jobs.mutants.hunt import Hunt, Killed
 from artfuzz.jobs.mutants.table import Table, open_table
@@ -13,6 +13,7 @@ from artfuzz.report.mutants import table_lines
 from artfuzz.report.screen import Progress, Screen
 from artfuzz.report.styles import Style
 from artfuzz.report.wording import counted
+from artfuzz.triage.events import Notice
 
 
 def execute(arguments: Namespace, screen: Screen) -> Ending:

@@ -6,7 +6,7 @@ from contextlib import suppress
 
 from artfuzz.cli.ending import Ending, status_of
 from artfuzz.cli.settings import read_settings
-from artfuzz.engine.events import Event, Executed, Found, Notice, Started
+from artfuzz.engine.events import Event, Executed, Started
 from artfuzz.engine.result import Result
 from artfuzz.engine.run import Run
 from artfuzz.errors import UsageError
@@ -17,6 +17,7 @@ from artfuzz.report.screen import Progress, Screen
 from artfuzz.report.styles import BLANK, Line, Piece, Style
 from artfuzz.report.summary import summary_lines, unseen_lines
 from artfuzz.report.wording import per_second
+from artfuzz.triage.events import Found, Notice
 from artfuzz.triage.findings.finding import Finding
 from artfuzz.worker.results.plain import clip
 

@@ -23,14 +23,14 @@ class GraphRecord(TypedDict):
 
 def graph_record(space: Space, reached: Mapping[int, int], executions: int) -> GraphRecord | None:
     """`reached` gives the first execution of each covered edge, by its number. None if the input is not pages."""
-    graph = getattr(space, "graph", None)
+    graph = space.graph
     if graph is None:
         return None
     edges: list[EdgeRecord] = [
         {
-            "from": edge["from"],
-            "call": edge["call"],
-            "to": edge["to"],
+            "from": edge.source,
+            "call": edge.call,
+            "to": edge.destination,
             "reachable": number in graph.reachable,
             "first_execution": reached.get(number),
         }

@@ -8,7 +8,7 @@ from typing import TypedDict
 from artfuzz.execution.reports import Report
 from artfuzz.worker.protocol.basics import Place
 from artfuzz.worker.protocol.description import Description, Function
-from artfuzz.worker.results.outcomes import in_stdlib
+from artfuzz.worker.results.frames import in_stdlib
 
 _WRAPPER_LINES = 12  # With no more code than this, a target only hands its input to a library.
 _USERS_OWN = ""  # in place of a package's name

@@ -58,7 +58,7 @@ class Chooser:
         self.chooses = self.strategy != "random"
         self._rng = array_rng
         self._corpus = corpus
-        self._empty = {"str": "", "bytes": b""}.get(space.kind)
+        self._empty = space.empty
         self._recent = _RecentInputs()
 
         self._source: Source
@@ -72,7 +72,7 @@ class Chooser:
             )
         self.tokens, self.selection = self._make_selection(settings, space, dictionary)
 
-    def _make_selection(self, settings: Settings, space: Space, dictionary: Dictionary) -> tuple[str, Strategy]:
+    def _make_selection(self, settings: Settings, space: Space, dictionary: Dictionary) -> tuple[str, Strategy[Input]]:
         """The strategy, after the name of the tokens that it looks at. That is empty if it looks at none."""
         tokenizers = space.tokenizers(dictionary)
         is_ours_to_choose = settings.tokens in (None, "mix")
@@ -99,7 +99,7 @@ class Chooser:
         if not self.chooses:
             width = 1
         steps = self._steps(size)
-        inputs = self._source.candidates(steps, width)
+        inputs = list(self._source.candidates(steps, width))
         if width > 1:
             inputs = [inputs[index] for index in self._choose(inputs, width)]
         batch = Batch(Origin.MADE, inputs, steps)

@@ -23,7 +23,7 @@ from artfuzz.execution.reports import Answered, Report
 from artfuzz.inputs.dictionary import Dictionary
 from artfuzz.inputs.space import Space
 from artfuzz.worker.messages import FAILED, Feature, Novel
-from artfuzz.worker.protocol.basics import Input, InputKind, as_bytes, as_text
+from artfuzz.worker.protocol.basics import Input, as_bytes, as_text
 from artfuzz.worker.protocol.description import Literals
 
 
@@ -50,7 +50,7 @@ class Search:
         max_len = settings.max_len or max(space.max_len, longest_seed)
 
         self.features: set[Feature] = set()  # the branches, lines, edges and kinds of outcome of inputs that passed
-        self.dictionary = Dictionary(rng, space.kind == InputKind.BYTES, settings.surrogates)
+        self.dictionary = Dictionary(rng, space.is_binary, settings.surrogates)
         self.corpus = Corpus(array_rng, given.seeds)
         self.chooser = Chooser(settings, space, rng, array_rng, self.dictionary, self.corpus, self.features, max_len)
         self.dictionary.add(literals if settings.uses(Part.LITERALS) else [])

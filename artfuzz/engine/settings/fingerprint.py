@@ -14,7 +14,7 @@ from artfuzz.execution.host import Host
 from artfuzz.formats.files import read_bytes, sha1
 from artfuzz.worker.loading.specs import file_of
 from artfuzz.worker.protocol.basics import as_bytes
-from artfuzz.worker.results.outcomes import in_stdlib
+from artfuzz.worker.results.frames import in_stdlib
 
 # These are always hashed, in this order. Any other setting is hashed only when it is set, so that a new one does not
 # make stored work stale.

@@ -14,7 +14,7 @@ from artfuzz.engine.settings.settings import Settings
 from artfuzz.errors import UsageError
 from artfuzz.execution.interpreters import find_interpreter
 from artfuzz.execution.logs import scratch_file
-from artfuzz.triage.findings.store import spec_of
+from artfuzz.triage.findings.recipes import spec_of
 from artfuzz.worker.channel import Channel
 from artfuzz.worker.discovery.questions import Record, Recorded
 from artfuzz.worker.loading.specs import is_graph, is_program

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from artfuzz.execution.interpreters import python_path
-from artfuzz.triage.findings.store import spec_of
+from artfuzz.triage.findings.recipes import spec_of
 from artfuzz.worker.loading.earlier import label_of
 from artfuzz.worker.loading.specs import is_graph
 from artfuzz.worker.protocol.basics import Code, Word

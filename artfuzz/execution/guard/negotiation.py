@@ -9,7 +9,8 @@ from artfuzz.errors import UsageError
 from artfuzz.execution.guard.permits import Experiment
 from artfuzz.execution.host import Host
 from artfuzz.worker.guard import complaints, landlock
-from artfuzz.worker.guard.mailbox import ASKING, NATIVE, STOPPED, Action, Mailbox, Rules, Site
+from artfuzz.worker.guard.actions import Action, Rules, Site
+from artfuzz.worker.guard.mailbox import ASKING, NATIVE, STOPPED, Mailbox
 from artfuzz.worker.messages import MutantChoice, Remark
 from artfuzz.worker.protocol.basics import Input
 

@@ -12,7 +12,8 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from artfuzz.execution.guard import variants
-from artfuzz.worker.guard.mailbox import DELETE, NATIVE, RENAME, WRITE, Action, Site
+from artfuzz.worker.guard.actions import Action, Site
+from artfuzz.worker.guard.mailbox import DELETE, NATIVE, RENAME, WRITE
 from artfuzz.worker.protocol.basics import Input
 
 MAX_PER_SITE = 64  # fixed actions. A line that keeps asking for new paths makes them up, as from a counter or the time

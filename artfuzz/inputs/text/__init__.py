@@ -1,1 +1,5 @@
-"""One str."""
+"""One str. Start at `edits.py`, the table of all the ways in which a text is edited.
+
+`mutator.py` applies those to a whole batch. An edit picks one of the `spans.py` of a text and puts `pieces.py` there,
+which come from the `stock.py`, the dictionary, other inputs or `structure.py`.
+"""

@@ -1,154 +1,162 @@
-"""Mutation of text and bytes. Edits and their places are drawn for a whole batch at a time."""
+"""Apply the edits of `edits.py` to a whole batch. Edits and their places are drawn as arrays, which is what makes W
+candidates for each execution affordable.
+"""
 
 import random
-from collections.abc import Callable, Sequence
-from typing import Any
+from collections.abc import Iterable, Sequence
+from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 
 from artfuzz.inputs.dictionary import Dictionary
-from artfuzz.inputs.source import Step
-from artfuzz.inputs.text.edits import PLACES, PLAIN, TEXT
-from artfuzz.inputs.text.pieces import PAIRS, Pieces
-from artfuzz.inputs.text.spans import UNITS, Spans
-from artfuzz.inputs.text.structure import Structure
+from artfuzz.inputs.source import NO_FOCUS, Step
+from artfuzz.inputs.text.edits import PLAIN, TEXT, Edit, Put
+from artfuzz.inputs.text.pieces import Kit, Piece, Sites, joined
+from artfuzz.inputs.text.spans import Spans
+from artfuzz.inputs.text.stock import Shelf, Stock
 from artfuzz.qgrams.packed import Array
 
-_FRESH = {"literal": 8, "mark": 4, "word": 2, "character": 2, "number": 2, "space": 2, "escape": 1, "unusual": 1}
-_SWARM = ("own token", "own mark", "other mark", "mark", "literal")
-_FOCUS = 0.4  # a bug that takes two edits mostly takes them close together
-_FRESH_PLAIN = {"literal": 1, "character": 2}
+# A bug that takes two edits mostly takes them close together. So this share of edits goes near the parent's last one.
+_FOCUS_SHARE = 0.4
+_NO_PIECE = -1
+_FRESH_END_CHANCE = 0.3  # after each piece of an input that is made from nothing, so that most have only a few
+
+
+class _FreshWeights(NamedTuple):
+    """What an input that is made from nothing consists of."""
+
+    literals: int
+    stock: dict[Shelf, int]
+
+
+_FRESH_PLAIN = _FreshWeights(1, {Shelf.CHARACTER: 2})
+_FRESH_TEXT = _FreshWeights(
+    8,
+    {
+        Shelf.MARK: 4,
+        Shelf.WORD: 2,
+        Shelf.CHARACTER: 2,
+        Shelf.NUMBER: 2,
+        Shelf.SPACE: 2,
+        Shelf.ESCAPE: 1,
+        Shelf.UNUSUAL: 1,
+    },
+)
+
+
+class _Table:
+    """The edits as arrays, each indexed by the number of an edit."""
+
+    def __init__(self, edits: Sequence[Edit]) -> None:
+        self.cumulative_weights = np.cumsum([edit.weight for edit in edits])
+        self.units = np.array([edit.unit for edit in edits])
+        self.longest = np.array([edit.longest for edit in edits])
+        self.puts = np.array([edit.put for edit in edits])
+        used = {piece for edit in edits for piece in (edit.first, edit.second) if piece}
+        self.pieces = sorted(used, key=lambda piece: piece.name)
+        numbers: dict[Piece | None, int] = {piece: number for number, piece in enumerate(self.pieces)}
+        numbers[None] = _NO_PIECE
+        self.piece_numbers = np.array([[numbers[edit.first], numbers[edit.second]] for edit in edits], np.int8)
+
+    def draw(self, rng: np.random.Generator, count: int) -> Array:
+        edits: Array = np.searchsorted(self.cumulative_weights, rng.random(count) * self.cumulative_weights[-1])
+        return edits
 
 
 class Mutator:
-    def __init__(self, rng: random.Random, dictionary: Dictionary, max_len: int, knows_text: bool = True) -> None:
-        self.rng = rng
-        self.array_rng = np.random.default_rng(rng.getrandbits(64))
-        self.dictionary = dictionary
-        self.max_len = max_len
-        self.pieces = Pieces(rng, dictionary, max_len)
-        self._stock = {kind: np.array(pieces, object) for kind, pieces in self.pieces.stock.items()}
-        self._stock["number"] = np.array(self.pieces.draw("number", 128), object)
-        self._structure = Structure(rng)
-        self._fresh_kinds = _FRESH if knows_text else _FRESH_PLAIN
-        edits = PLAIN + TEXT if knows_text else PLAIN
-        self._weights = np.cumsum([edit.weight for edit in edits])
-        self._units = np.array([UNITS.index(edit.unit) for edit in edits])
-        self._longest = np.array([edit.longest for edit in edits])
-        self._places = np.array([PLACES.index(edit.place) for edit in edits])
-        self._kinds = sorted({kind for edit in edits for kind in (edit.first, edit.second)} - {""})
-        numbers = {"": -1} | {kind: number for number, kind in enumerate(self._kinds)}
-        self._piece_kinds = np.array([[numbers[edit.first], numbers[edit.second]] for edit in edits], np.int8)
+    """The source of candidates for text. Without `knows_text`, it has only the plain edits."""
 
-    def candidates(self, steps: Sequence[Step], width: int) -> list[Any]:
-        binary = self.dictionary.binary
-        values = (step.parent.value.decode("latin-1") if binary else step.parent.value for step in steps)
-        parents = np.fromiter(values, object, len(steps))
+    def __init__(
+        self,
+        rng: random.Random,
+        dictionary: Dictionary,
+        max_len: int,
+        knows_text: bool = True,
+        stock: Stock | None = None,
+    ) -> None:
+        self._kit = Kit(rng, dictionary, stock or Stock(rng, dictionary), max_len)
+        self._table = _Table(PLAIN + TEXT if knows_text else PLAIN)
+        self._fresh_weights = _FRESH_TEXT if knows_text else _FRESH_PLAIN
+
+    def candidates(self, steps: Sequence[Step], width: int) -> list[str]:
+        return self.variants((step.parent.value for step in steps), steps, width)
+
+    def variants(self, texts: Iterable[str], steps: Sequence[Step], width: int) -> list[str]:
+        """Make `width` candidates for each step, from a text that stands for its parent."""
+        limit = self._kit.max_len
+        parents = np.fromiter(texts, object, len(steps))
         nearby = np.fromiter((step.parent.literals for step in steps), object, len(steps))
-        edits, focus = np.array([(step.edits, step.parent.focus) for step in steps]).T
+        edit_counts, focus = np.array([(step.edits, step.parent.focus) for step in steps]).T
+
         # The candidates of a step share all their edits but the last, so that only one costs W times.
-        for done in range(1, edits.max()):
-            at = np.flatnonzero(edits > done)
-            edited, focus[at] = self._edit(parents[at].tolist(), nearby[at], focus[at], 1)
-            parents[at] = [text[: self.max_len] for text in edited]
-        is_fresh, at = np.repeat(edits == 0, width), np.flatnonzero(edits)
+        for done in range(1, edit_counts.max()):
+            going_on = np.flatnonzero(edit_counts > done)
+            edited, focus[going_on] = self._edit(parents[going_on].tolist(), nearby[going_on], focus[going_on], width=1)
+            parents[going_on] = [text[:limit] for text in edited]
+
+        is_fresh = np.repeat(edit_counts == 0, width)
+        has_parent = np.flatnonzero(edit_counts)
         made = np.empty(len(is_fresh), object)
         made[is_fresh] = self._fresh(int(is_fresh.sum()))
-        made[~is_fresh], _ = self._edit(parents[at].tolist(), nearby[at], focus[at], width)
-        limit = self.max_len
-        if binary:
-            return [text[:limit].encode("latin-1") for text in made.tolist()]
+        made[~is_fresh], _ = self._edit(parents[has_parent].tolist(), nearby[has_parent], focus[has_parent], width)
         return [text[:limit] for text in made.tolist()]
 
     def _fresh(self, count: int) -> list[str]:
-        """Short inputs made from nothing."""
+        """Make short inputs from nothing: draw the pieces for all of them, shuffle those, and deal them out."""
         if not count:
             return []
-        ends = np.cumsum(self.array_rng.geometric(0.3, count)).tolist()
-        shares = np.array(list(self._fresh_kinds.values()))
-        amounts = self.array_rng.multinomial(ends[-1], shares / shares.sum())
-        drawn = [self._loose(kind, amount) for kind, amount in zip(self._fresh_kinds, amounts, strict=True)]
-        pieces = np.concatenate(drawn)[self.array_rng.permutation(ends[-1])].tolist()
-        return _joined(pieces, ends)
-
-    def _loose(self, kind: str, count: int) -> Array:
-        """Pieces that depend on no parent."""
-        if kind == "literal":
-            return np.array(self.dictionary.draw([()] * count), object)
-        stock = self._stock[kind]
-        if kind == "number":  # there is no end of them, so the stock is renewed bit by bit
-            renewed = self.array_rng.integers(len(stock), size=1 + count // 8)
-            stock[renewed] = self.pieces.draw(kind, len(renewed))
-        return stock.take(self.array_rng.integers(len(stock), size=count))
+        kit, weights = self._kit, self._fresh_weights
+        ends = np.cumsum(kit.array_rng.geometric(_FRESH_END_CHANCE, count)).tolist()
+        total = ends[-1]
+        shares = np.array([weights.literals, *weights.stock.values()])
+        literals, *amounts = kit.array_rng.multinomial(total, shares / shares.sum())
+        drawn = [np.array(kit.dictionary.draw([()] * literals), object)]
+        drawn += [kit.from_stock(shelf, amount) for shelf, amount in zip(weights.stock, amounts, strict=True)]
+        return joined(np.concatenate(drawn)[kit.array_rng.permutation(total)].tolist(), ends)
 
     def _edit(self, texts: list[str], nearby: Array, focus: Array, width: int) -> tuple[list[str], Array]:
-        """`width` variants of each text, one edit away, and where each was edited.
+        """Make `width` variants of each text, one edit away. Returns them, and the position at which each was edited.
 
         They share the kind of edit. Otherwise selection would favour insertions, which bring the most q-grams.
         """
-        distinct = {text: row for row, text in enumerate(dict.fromkeys(texts))}
-        spans = Spans(list(distinct))
-        rows = np.repeat(np.fromiter(map(distinct.get, texts), np.intp, len(texts)), width)
-        nearby = np.repeat(nearby, width)
-        edits = np.repeat(np.searchsorted(self._weights, self.array_rng.random(len(texts)) * self._weights[-1]), width)
-        near = np.where(self.array_rng.random(len(rows)) < _FOCUS, np.repeat(focus, width), -1)
-        start, end = spans.pick(self.array_rng, rows, self._units[edits], self._longest[edits], near)
-        pieces = np.full(2 * len(rows), "", object)
-        kinds = self._piece_kinds[edits].ravel()
-        order = np.argsort(kinds, kind="stable")
-        bounds = np.searchsorted(kinds[order], np.arange(len(self._kinds) + 1)).tolist()
-        for kind, low, high in zip(self._kinds, bounds, bounds[1:], strict=False):
+        rng, table = self._kit.array_rng, self._table
+        row_of = {text: row for row, text in enumerate(dict.fromkeys(texts))}
+        spans = Spans(list(row_of))
+        rows = np.repeat(np.fromiter(map(row_of.get, texts), np.intp, len(texts)), width)
+        edits = np.repeat(table.draw(rng, len(texts)), width)
+        near = np.where(rng.random(len(rows)) < _FOCUS_SHARE, np.repeat(focus, width), NO_FOCUS)
+        longest = table.longest[edits]
+        starts, ends = spans.pick(rng, rows, table.units[edits], longest, near)
+        sites = Sites(spans, rows, starts, ends, longest, np.repeat(nearby, width))
+        return _put_in(sites, table.puts[edits], self._make_pieces(sites, table.piece_numbers[edits]))
+
+    def _make_pieces(self, sites: Sites, piece_numbers: Array) -> Array:
+        """Return the first and the second piece for each site. Each sort of piece is made once, for all its sites."""
+        wanted = piece_numbers.ravel()  # There are two slots for each site.
+        made = np.full(len(wanted), "", object)
+        slots_by_piece = np.argsort(wanted, kind="stable")
+        bounds = np.searchsorted(wanted[slots_by_piece], np.arange(len(self._table.pieces) + 1)).tolist()
+        for piece, (low, high) in zip(self._table.pieces, pairwise(bounds), strict=True):
             if high > low:
-                at = order[low:high] >> 1
-                pieces[order[low:high]] = self._draw(
-                    kind, spans, rows[at], start[at], end[at], self._longest[edits[at]], nearby[at]
-                )
-        begin, finish = spans.offsets[rows], spans.offsets[rows + 1]
-        # Each place says where the text before the pieces starts and ends, and where that after them starts.
-        place = self._places[edits]
-        lead = np.where(place == PLACES.index("alone"), start, begin)
-        head = np.choose(place, (start, start, end, end, end))
-        tail = np.choose(place, (end, start, end, finish, finish))
-        columns = (lead, head, pieces[::2], pieces[1::2], tail, finish)
-        text = spans.text
-        return [
-            f"{text[a:b]}{first}{second}{text[c:d]}"
-            for a, b, first, second, c, d in zip(*(column.tolist() for column in columns), strict=True)
-        ], head - lead
-
-    def _swarm(self, draw: Callable[[str], Any]) -> list[str]:
-        """Short strings over a handful of tokens each. With so few, they repeat, nest and pair up."""
-        tokens = np.array([draw(kind) for kind in _SWARM], object).T
-        count, rng = len(tokens), self.array_rng
-        few = np.take_along_axis(tokens, (rng.random((count, 4)) * len(_SWARM)).astype(np.intp), axis=1)
-        few[:, 0] = np.where(rng.random(count) < 0.6, "a", few[:, 0])
-        lengths = 2 + (rng.random(count) * rng.random(count) * 12).astype(np.intp)
-        picked = few[np.repeat(np.arange(count), lengths), rng.integers(4, size=lengths.sum())].tolist()
-        return _joined(picked, np.cumsum(lengths).tolist())
-
-    def _draw(
-        self, kind: str, spans: Spans, rows: Array, start: Array, end: Array, longest: Array, nearby: Array
-    ) -> list[str] | Array:
-        if kind == "literal":
-            return self.dictionary.draw(nearby.tolist())
-        if kind in self._stock:
-            return self._loose(kind, len(rows))
-        if kind == "swarm":
-            return self._swarm(lambda kind: self._draw(kind, spans, rows, start, end, np.ones_like(rows), nearby))
-        whose, _, unit = kind.partition(" ")
-        if unit:
-            donors = rows if whose == "own" else self.array_rng.integers(len(spans.offsets) - 1, size=len(rows))
-            start, end = spans.pick(self.array_rng, donors, np.full(len(rows), UNITS.index(unit)), longest)
-        text = spans.text
-        cuts = [text[a:b] for a, b in zip(start.tolist(), end.tolist(), strict=True)]
-        if make := getattr(self._structure, kind, None):
-            owns, others = rows.tolist(), self.array_rng.integers(len(spans.rows), size=len(rows)).tolist()
-            texts, literals = spans.rows.__getitem__, self.dictionary.draw(nearby.tolist())
-            return list(map(make, map(texts, owns), cuts, map(texts, others), literals))
-        if kind == "pair":
-            return list(map(str.join, cuts, self.rng.choices(PAIRS, k=len(cuts))))
-        return cuts if unit or kind == "itself" else self.pieces.rework(kind, cuts)
+                slots = slots_by_piece[low:high]
+                made[slots] = piece.make(sites.only(slots // 2), self._kit)
+        return made.reshape(-1, 2)
 
 
-def _joined(pieces: list[str], ends: list[int]) -> list[str]:
-    return list(map("".join, map(pieces.__getitem__, map(slice, [0, *ends], ends))))
+def _put_in(sites: Sites, puts: Array, pieces: Array) -> tuple[list[str], Array]:
+    """Join what is kept in front, the pieces, and what is kept behind. Also returns where the pieces start."""
+    text = sites.spans.text
+    row_starts, row_ends = sites.spans.offsets[sites.rows], sites.spans.offsets[sites.rows + 1]
+    front_starts = np.where(puts == Put.ALONE.value, sites.starts, row_starts)
+    # The choices are for OVER, BEFORE, AFTER, LAST and ALONE.
+    front_ends = np.choose(puts, (sites.starts, sites.starts, sites.ends, sites.ends, sites.ends))
+    back_starts = np.choose(puts, (sites.ends, sites.starts, sites.ends, row_ends, row_ends))
+    columns = (front_starts, front_ends, pieces[:, 0], pieces[:, 1], back_starts, row_ends)
+    edited = [
+        f"{text[front_start:front_end]}{first}{second}{text[back_start:back_end]}"
+        for front_start, front_end, first, second, back_start, back_end in zip(
+            *map(np.ndarray.tolist, columns), strict=True
+        )
+    ]
+    return edited, front_ends - front_starts

@@ -1,95 +1,132 @@
-"""What text is made of: the pieces that mutation puts in, whatever the target."""
+"""The pieces that edits put into a text, and the ways to define one.
 
-import math
+A piece is made for all the sites of a batch that want it at once, so that the common ones need no Python loop.
+"""
+
 import random
-import string
-from collections.abc import Sequence
+from collections.abc import Callable
+from functools import cache
+from typing import NamedTuple
+
+import numpy as np
 
 from artfuzz.inputs.dictionary import Dictionary
+from artfuzz.inputs.text.spans import Spans, Unit
+from artfuzz.inputs.text.stock import Shelf, Stock
+from artfuzz.qgrams.packed import Array
 
-MARKS = [*string.punctuation, " ", " ", "\n"]
-CHARACTERS = [*string.ascii_letters, *string.digits * 2, *string.punctuation * 2, *" \n" * 4]
-SPACES = [*" \t\n\r\f\v", "\r\n", "\n\n", "  ", "    ", " \n", "\n ", "\n\t", *"\0\x1c\x1f\x85\xa0\u2028\u3000"]
-ESCAPES = [
-    *("\\" + mark for mark in "\\\"'nrt0bxu/ \n"), "\\", "\\x00", "\\xff", "\\u0000", "\\u00e9", "\\ud800",
-    "\\U0010ffff", "\\777", "%", "%00", "%20", "%25", "%ff", "%s", "&amp;", "&#0;", "&#x41;", "{}", "${a}", "''", '""',
-]  # fmt: skip
-# One or two of each class that code tells apart: controls, letters whose case changes their length, digits
-# that are not ASCII, combining and invisible marks, wide and right-to-left letters, and the ends of ranges.
-UNUSUAL = [*"\0\x01\x08\x1b\x7f\x80éÿßİıǅﬁΣжאع中ａ²½٣１Ⅷ\u0301\u200b\u200d\u202e\ufeff\ufffd\uffff“—😀\U0010ffff"]
-SURROGATES = [*"\ud800\udbff\udc00\udc80\udfff"]
-PAIRS = ["()", "[]", "{}", "<>", '""', "''", "``", "**", "__", "  ", "\n\n"]
-WORDS = [*"abxyzAEZ_", "aa", "ab", "foo", "true", "false", "null", "None", "NaN", "inf", "Infinity"]
-_ESCAPE_FORMS = ["\\x{:02x}", "\\u{:04x}", "\\{:o}", "\\{:x} ", "\\{:c}", "%{:02X}", "&#{};", "&#x{:x};", "={:02X}"]
-_EDGES = [2**bits + step for bits in (7, 8, 15, 16, 31, 32, 53, 63, 64) for step in (-1, 0, 1)]
-_ODD_NUMBERS = [
-    "-0", "00", "01", "+1", "-1", "0.0", "-0.0", "1.", ".5", "0.1", "1e0", "1E+2", "1e-7", "1e308", "1e309", "5e-324",
-    "0x10", "0o7", "0b1", "1_0", "12", "24", "31", "60", "99", "100", "1000", "9999", "10000",
-]  # fmt: skip
+Texts = list[str] | Array
+
+# There is no end of numbers, and making one is slow. So they are drawn from a pool, of which each draw renews a little.
+_NUMBER_POOL = 128
+_DRAWS_PER_NEW_NUMBER = 8
 
 
-class Pieces:
-    def __init__(self, rng: random.Random, dictionary: Dictionary, max_len: int) -> None:
+class Kit:
+    """What pieces are made with. All randomness must come from here, so that a seeded run repeats."""
+
+    def __init__(self, rng: random.Random, dictionary: Dictionary, stock: Stock, max_len: int) -> None:
         self.rng = rng
+        self.array_rng = np.random.default_rng(rng.getrandbits(64))
         self.dictionary = dictionary
+        self.stock = stock
         self.max_len = max_len
-        unusual = [*map(dictionary.native, UNUSUAL + SURROGATES * 2 * dictionary.surrogates)]
-        if dictionary.binary:
-            unusual += [chr(byte) for byte in (*range(0, 256, 7), *range(8), 0xC0, 0xFE, 0xFF)]
-            unusual += [chr(byte) * size for byte in (0, 0xFF) for size in (2, 4, 8)]
-        self.stock = {
-            "character": CHARACTERS + [*map(chr, range(256))] * dictionary.binary,
-            "mark": MARKS,
-            "space": [*map(dictionary.native, SPACES)],
-            "escape": ESCAPES,
-            "unusual": unusual,
-            "word": WORDS,
-        }
+        self._pools = {shelf: np.array(pieces, object) for shelf, pieces in stock.shelves.items()}
+        self._pools[Shelf.NUMBER] = np.array(stock.draw(Shelf.NUMBER, _NUMBER_POOL), object)
 
-    def draw(self, kind: str, count: int) -> list[str]:
-        if kind == "number":
-            return [self.number() for _ in range(count)]
-        return self.rng.choices(self.stock[kind], k=count)
+    def from_stock(self, shelf: Shelf, count: int) -> Array:
+        pool = self._pools[shelf]
+        if shelf is Shelf.NUMBER:
+            renewed = self.array_rng.integers(len(pool), size=1 + count // _DRAWS_PER_NEW_NUMBER)
+            pool[renewed] = self.stock.draw(shelf, len(renewed))
+        return pool.take(self.array_rng.integers(len(pool), size=count))
 
-    def number(self) -> str:
-        roll, pick = self.rng.random(), self.rng.choice
-        if roll < 0.3:
-            return pick("0011223456789")
-        if roll < 0.5:
-            return pick(_ODD_NUMBERS)
-        if roll < 0.6 and self.dictionary.numbers:
-            return str(pick(self.dictionary.numbers) + pick((-1, 0, 0, 1)))
-        sign = "-" * (self.rng.random() < 0.2)
-        return f"{sign}{pick(_EDGES) if roll < 0.75 else self.rng.getrandbits(1 + int(self.rng.random() * 80))}"
 
-    def rework(self, kind: str, texts: Sequence[str]) -> list[str]:
-        """Pieces made from the text that they replace."""
-        return list(
-            map(
-                {"repeat": self._repeat, "recase": self._recase, "nudge": self._nudge, "escaped": self._escaped}[kind],
-                texts,
-            )
-        )
+class Sites(NamedTuple):
+    """The places that want a piece. The arrays have one item for each."""
 
-    def _repeat(self, text: str) -> str:
-        # Mostly a few; sometimes enough to upset a backtracking regex; rarely, a recursion limit.
-        roll = self.rng.random()
-        most = 5 if roll < 0.6 else 80 if roll < 0.985 else 2500
-        times = int(math.exp(self.rng.uniform(math.log(max(2, most // 5)), math.log(most))))
-        return text * min(times, self.max_len // max(1, len(text)))
+    spans: Spans
+    rows: Array  # which of the texts in `spans` is being edited
+    starts: Array  # of the span that the edit has picked
+    ends: Array
+    longest: Array  # how many units a piece that is cut from an input may have
+    nearby: Array  # the dictionary's groups that suit the text
 
-    def _escaped(self, text: str) -> str:
-        return "".join(self.rng.choice(_ESCAPE_FORMS).format(ord(character)) for character in text)
+    @property
+    def size(self) -> int:
+        return len(self.rows)
 
-    def _recase(self, text: str) -> str:
-        return self.rng.choice((str.upper, str.lower, str.title))(text) if text.isascii() else text[::-1]
+    def only(self, indices: Array) -> "Sites":
+        arrays = (self.rows, self.starts, self.ends, self.longest, self.nearby)
+        return Sites(self.spans, *(array[indices] for array in arrays))
 
-    def _nudge(self, text: str) -> str:
-        if not (text.isascii() and text.isdigit() and len(text) < 100):
-            highest = 255 if self.dictionary.binary else 127
-            return text[1:] + chr((ord(text[:1] or "a") + self.rng.choice((-1, 1, 32, 128))) & highest)
-        value = int(text)
-        return self.rng.choice((
-            str(value + 1), str(value - 1), str(-value), str(value * 2), str(value // 2), f"0{text}", f"{text}0",
-            f"{text}.0", f"{text}e{len(text)}", "9" * len(text), "0" * len(text),
-        ))  # fmt: skip
+    def span_texts(self) -> list[str]:
+        return self.spans.cut(self.starts, self.ends)
+
+    def random_rows(self, kit: Kit) -> Array:
+        return kit.array_rng.integers(len(self.spans.rows), size=self.size)
+
+
+class Piece(NamedTuple):
+    name: str  # A batch's pieces are made in the order of their names, which must differ.
+    make: Callable[[Sites, Kit], Texts]
+
+
+class Around(NamedTuple):
+    """All that there is to go by at one site."""
+
+    own: str  # the input that is being edited
+    span: str
+    other: str  # another input
+    literal: str  # a word from the dictionary
+
+
+ITSELF = Piece("itself", lambda sites, kit: sites.span_texts())
+LITERAL = Piece("literal", lambda sites, kit: kit.dictionary.draw(sites.nearby.tolist()))
+
+
+@cache
+def stocked(shelf: Shelf) -> Piece:
+    """A random piece from the stock."""
+    return Piece(shelf.value, lambda sites, kit: kit.from_stock(shelf, sites.size))
+
+
+@cache
+def own(unit: Unit) -> Piece:
+    """A copy of some other span of the same input."""
+    return Piece(f"own {unit.name.lower()}", lambda sites, kit: _cut_from(sites.rows, unit, sites, kit))
+
+
+@cache
+def other(unit: Unit) -> Piece:
+    """A span of any input in the batch."""
+    return Piece(f"other {unit.name.lower()}", lambda sites, kit: _cut_from(sites.random_rows(kit), unit, sites, kit))
+
+
+def _cut_from(rows: Array, unit: Unit, sites: Sites, kit: Kit) -> list[str]:
+    starts, ends = sites.spans.pick(kit.array_rng, rows, np.full(sites.size, unit.value), sites.longest)
+    return sites.spans.cut(starts, ends)
+
+
+def from_span(function: Callable[[str, Kit], str]) -> Piece:
+    """A decorator that makes a piece of a function of the span's text. That text may be empty."""
+    return Piece(function.__name__, lambda sites, kit: [function(text, kit) for text in sites.span_texts()])
+
+
+def from_surroundings(function: Callable[[Around, random.Random], str]) -> Piece:
+    """A decorator that makes a piece of a function of all that is around a site."""
+
+    def make(sites: Sites, kit: Kit) -> list[str]:
+        texts = sites.spans.rows
+        owns = [texts[row] for row in sites.rows.tolist()]
+        others = [texts[row] for row in sites.random_rows(kit).tolist()]
+        arounds = map(Around, owns, sites.span_texts(), others, LITERAL.make(sites, kit))
+        return [function(around, kit.rng) for around in arounds]
+
+    return Piece(function.__name__, make)
+
+
+def joined(pieces: list[str], ends: list[int]) -> list[str]:
+    """Join the pieces into several texts. `ends` has the index after the last piece of each."""
+    stretches = map(slice, [0, *ends], ends)
+    return list(map("".join, map(pieces.__getitem__, stretches)))

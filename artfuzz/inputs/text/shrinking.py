@@ -1,16 +1,23 @@
-"""Simpler variants of a str or bytes."""
+"""Simpler variants of a text."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from itertools import combinations
 
-from artfuzz.inputs.passes import Pass, smaller_integers, without_chunks
+from artfuzz.inputs.passes import smaller_integers, without_chunks
 
-_SIMPLEST = "a0 "
+_SIMPLEST = "a0 "  # Each is simpler than those after it, and than any other character.
+# These keep the passes that cost an execution for each place from running long on a long input.
+_MOST_TOKENS = 50
+_MOST_POSITIONS = 200
+_LONGEST_FOR_PAIRS = 40
+
+TextPass = Callable[[str], Iterator[str]]
 
 
-def text_passes(binary: bool) -> list[Pass]:
-    passes: list[Pass] = [
+def text_passes() -> list[TextPass]:
+    """The passes, the boldest first."""
+    return [
         _without_lines,
         _one_token,
         _without_tokens,
@@ -18,13 +25,8 @@ def text_passes(binary: bool) -> list[Pass]:
         _without_every_copy,
         _smaller_numbers,
         simpler_characters,
-        _without_pairs,  # last, since it costs more than all the others and must run again after any of them
+        _without_pairs,  # It costs more than all the others, and must run again after any of them.
     ]
-    return [*map(_on_bytes, passes)] if binary else passes
-
-
-def _on_bytes(simplify: Pass) -> Pass:
-    return lambda data: (text.encode("latin-1") for text in simplify(data.decode("latin-1")))
 
 
 def _without_lines(text: str) -> Iterator[str]:
@@ -32,8 +34,9 @@ def _without_lines(text: str) -> Iterator[str]:
 
 
 def _one_token(text: str) -> Iterator[str]:
-    """A number or string that fails by itself would be hard to free from its brackets step by step."""
-    return (token for token in re.findall(r'"[^"]*"|[\w.+-]+', text)[:50] if token != text)
+    """Try each number, word and string alone. It would be hard to free one from its brackets step by step."""
+    tokens = re.findall(r'"[^"]*"|[\w.+-]+', text)
+    return (token for token in tokens[:_MOST_TOKENS] if token != text)
 
 
 def _without_tokens(text: str) -> Iterator[str]:
@@ -45,11 +48,13 @@ def _without_every_copy(text: str) -> Iterator[str]:
 
 
 def _without_pairs(text: str) -> Iterator[str]:
-    """Brackets, quotes and mirrored letters must go together."""
-    if len(text) <= 40:
-        for first, second in combinations(range(len(text)), 2):
-            yield text[:first] + text[first + 1 : second] + text[second + 1 :]
-            yield text[first : second + 1] if second - first + 1 < len(text) else ""
+    """Drop two characters, or all outside them. Brackets, quotes and mirrored letters must go together."""
+    if len(text) > _LONGEST_FOR_PAIRS:
+        return
+    for first, second in combinations(range(len(text)), 2):
+        yield text[:first] + text[first + 1 : second] + text[second + 1 :]
+        between = text[first : second + 1]
+        yield between if between != text else ""
 
 
 def _smaller_numbers(text: str) -> Iterator[str]:
@@ -59,12 +64,15 @@ def _smaller_numbers(text: str) -> Iterator[str]:
 
 
 def simpler_characters(text: str) -> Iterator[str]:
-    def simpler(character: str) -> str:
-        return _SIMPLEST.partition(character)[0]
-
+    """Replace every copy of a character with a simpler one, and then each by itself."""
     for character in dict.fromkeys(text):
-        for replacement in simpler(character):
+        for replacement in _simpler_than(character):
             yield text.replace(character, replacement)
-    for index, character in enumerate(text[:200]):
-        for replacement in simpler(character):
+    for index, character in enumerate(text[:_MOST_POSITIONS]):
+        for replacement in _simpler_than(character):
             yield text[:index] + replacement + text[index + 1 :]
+
+
+def _simpler_than(character: str) -> str:
+    simpler, _, _ = _SIMPLEST.partition(character)
+    return simpler

@@ -1,35 +1,39 @@
-"""One str or one bytes."""
+"""The space of one str."""
 
 import random
-from typing import Any
+from collections.abc import Iterator, Set
+from functools import partial
 
 from artfuzz.inputs.dictionary import Dictionary
 from artfuzz.inputs.passes import Pass
 from artfuzz.inputs.source import Source
 from artfuzz.inputs.space import Space
 from artfuzz.inputs.text.mutator import Mutator
-from artfuzz.inputs.text.shrinking import text_passes
+from artfuzz.inputs.text.shrinking import TextPass, text_passes
 from artfuzz.qgrams.packed import Tokenizer
 from artfuzz.qgrams.tokens import chars
-from artfuzz.worker.protocol.basics import Input, InputKind
+from artfuzz.worker.messages import Feature
+from artfuzz.worker.protocol.basics import Input, InputKind, as_text
 
 
 class TextSpace(Space):
-    def __init__(self, kind: InputKind, knows_text: bool = True) -> None:
-        self.kind = kind
+    kind = InputKind.STR
+
+    def __init__(self, knows_text: bool = True) -> None:
         self.knows_text = knows_text
 
-    def tokenizers(self, dictionary: Dictionary) -> dict[str, Tokenizer]:
-        return {"chars": chars, "words": dictionary.words}
-
-    def source(self, rng: random.Random, dictionary: Dictionary, max_len: int, covered: set[Any]) -> Source:
+    def source(self, rng: random.Random, dictionary: Dictionary, max_len: int, covered: Set[Feature]) -> Source:
         return Mutator(rng, dictionary, max_len, self.knows_text)
 
+    def tokenizers(self, dictionary: Dictionary) -> dict[str, Tokenizer[Input]]:
+        return {"chars": chars, "words": dictionary.words}
+
     def passes(self) -> list[Pass]:
-        return text_passes(binary=self.kind == "bytes")
+        return [partial(_on_text, simplify) for simplify in text_passes()]
 
     def show(self, value: Input) -> str:
         return repr(value)
 
-    def load(self, data: bytes) -> Input:
-        return data if self.kind == "bytes" else super().load(data)
+
+def _on_text(simplify: TextPass, value: Input) -> Iterator[Input]:
+    return simplify(as_text(value))

@@ -1,1 +1,1 @@
-"""The arguments of a function, made from its annotations."""
+"""The arguments of a function, made from its annotations. An input is a JSON object of them by name."""

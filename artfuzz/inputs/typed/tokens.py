@@ -1,49 +1,39 @@
-"""Tokens of arguments and call sequences, read from their JSON form."""
+"""Turn arguments into tokens for q-grams. Each form gives the tokens of its own values."""
 
 import json
 import math
-from collections.abc import Callable, Mapping, Sequence
-from typing import Any
+from collections.abc import Sequence
 
-from artfuzz.qgrams.packed import Packed, named, pack
-from artfuzz.worker.typed.known_types import Shape
+from artfuzz.inputs.typed.forms.form import Form
+from artfuzz.qgrams.packed import Packed, pack
+from artfuzz.worker.protocol.shapes import NumberShape
 
-BINS = 10
-Reader = Callable[[Any], list[int]]  # from the arguments of one call to their tokens
+_BINS = 10  # over a range with two ends
+_HUGE = 1e300  # Past this, working out the bin of a float could overflow.
+_EXACT_BITS = 8  # Up to this many, each bit of magnitude has a bin of its own.
 
 
-def number_bin(value: float, shape: Shape) -> str:
-    """Equal bins over a range; without one, bins by sign and magnitude."""
+def argument_tokens(form: Form, inputs: Sequence[str]) -> Packed:
+    """Return the tokens of all the values in each input."""
+    return pack([form.tokens(json.loads(text)) for text in inputs])
+
+
+def number_bin(value: float, shape: NumberShape) -> str:
+    """Return the name of the token for a number. With a token for each number, all would look equally new.
+
+    A range is cut into equal bins. Without one, bins go by sign and magnitude.
+    """
     if isinstance(value, float) and not math.isfinite(value):
         return str(value)
-    low, high = shape.get("low", -math.inf), shape.get("high", math.inf)
-    if -1e300 < low <= value <= high < 1e300 and low < high:
-        width = high - low + (shape["type"] == "int")
-        return f"bin {min(BINS - 1, int((value - low) * BINS / width))}"
+    low, high = shape.low, shape.high
+    if low is not None and high is not None and -_HUGE < low <= value <= high < _HUGE and low < high:
+        width = high - low + 1 if shape.is_whole else high - low
+        return f"bin {min(_BINS - 1, int((value - low) * _BINS / width))}"
     if value == 0:
         return "zero"
-    bits = value.bit_length() if isinstance(value, int) else math.frexp(value)[1]
-    magnitude = bits if abs(bits) <= 8 else int(math.copysign(5 + math.log2(abs(bits)), bits)) * 2
-    return f"{'-' if value < 0 else '+'}{magnitude}"
-
-
-def arguments(read: Reader, inputs: Sequence[str]) -> Packed:
-    return pack([read(json.loads(text)) for text in inputs])
-
-
-def method_name(step: dict[str, Any]) -> str:
-    return f"{step['from']}.{step['call']}" if "from" in step else str(step["call"])
-
-
-def call_names(inputs: Sequence[str]) -> Packed:
-    return pack([[named(method_name(step)) for step in json.loads(text)] for text in inputs])
-
-
-def calls(methods: Mapping[str, Reader], inputs: Sequence[str]) -> Packed:
-    """One token for each call, which stands for its name together with its arguments' tokens."""
-
-    def token(step: dict[str, Any]) -> int:
-        name = method_name(step)
-        return named(f"{name}{methods[name](step['args']) if name in methods else []}")
-
-    return pack([[token(step) for step in json.loads(text)] for text in inputs])
+    magnitude = value.bit_length() if isinstance(value, int) else math.frexp(value)[1]
+    if abs(magnitude) > _EXACT_BITS:
+        # Each further bin holds twice as many magnitudes. The offset and the factor keep clear of the exact bins.
+        magnitude = 2 * int(math.copysign(5 + math.log2(abs(magnitude)), magnitude))
+    sign = "-" if value < 0 else "+"
+    return f"{sign}{magnitude}"

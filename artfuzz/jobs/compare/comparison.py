@@ -7,10 +7,10 @@ from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any, NamedTuple, cast
+from typing import NamedTuple, cast
 
 from artfuzz.engine.campaign import Campaign
-from artfuzz.engine.result import graph_record
+from artfuzz.engine.records.graph import graph_record
 from artfuzz.engine.settings.fingerprint import fingerprint
 from artfuzz.engine.settings.options import checked
 from artfuzz.engine.settings.settings import Settings, new_seed
@@ -32,6 +32,7 @@ from artfuzz.jobs.compare.verdict import verdict
 from artfuzz.jobs.mutants.making.catalogue import Catalogue, Mutant
 from artfuzz.jobs.mutants.making.choose import catalogue_for
 from artfuzz.jobs.mutants.records import mutant_record
+from artfuzz.triage.findings.record import FindingRecord
 from artfuzz.triage.findings.store import locked
 
 DEFAULT_STRATEGIES = ("rarity", "entropy", "shortest", BASELINE)
@@ -240,7 +241,7 @@ def _covered_graph(space: Space, trials: list[Trial]) -> CoveredGraph | None:
     return CoveredGraph(index=record["index"], edges=record["edges"]) if record else None
 
 
-def _examples(trials: list[Trial]) -> list[dict[str, Any]]:
+def _examples(trials: list[Trial]) -> list[FindingRecord]:
     """The finding with the shortest input for each title. Trials do not shrink."""
     findings = [finding for trial in trials for finding in trial["findings"]]
     findings.sort(key=lambda finding: len(finding["shown"]), reverse=True)

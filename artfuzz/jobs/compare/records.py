@@ -1,9 +1,11 @@
 """Trials and comparisons as they stand in JSON. docs/compare.md explains the measures."""
 
-from typing import Any, Literal, NotRequired, TypedDict
+from typing import Literal, NotRequired, TypedDict
 
-from artfuzz.engine.result import EdgeRecord, Point
+from artfuzz.engine.records.graph import EdgeRecord
+from artfuzz.engine.records.timeline import Point
 from artfuzz.jobs.mutants.records import MutantRecord
+from artfuzz.triage.findings.record import FindingRecord
 
 Measure = Literal[
     "f_measure",
@@ -40,7 +42,7 @@ class Trial(BriefTrial):
     selection_seconds: float
     execution_seconds: float
     p: float  # the share of the first executions that failed
-    findings: list[dict[str, Any]]
+    findings: list[FindingRecord]
     reached: dict[str, int]  # for each branch, edge or killed mutant, the execution that first got there
     timeline: list[Point]
 
@@ -134,7 +136,7 @@ class ComparisonDocument(TypedDict):
     horizon: int
     verdict: list[str]
     strategies: dict[str, Summary]
-    findings: list[dict[str, Any]]
+    findings: list[FindingRecord]
     graph: CoveredGraph | None
 
 

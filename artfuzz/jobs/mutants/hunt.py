@@ -7,12 +7,13 @@ from dataclasses import dataclass
 from typing import TypeVar
 
 from artfuzz.engine.campaign import Campaign
-from artfuzz.engine.events import Event, Executed, Notice
+from artfuzz.engine.events import Event, Executed
 from artfuzz.jobs.cluster.pool import Pool
 from artfuzz.jobs.mutants.baseline import Baseline, observe
 from artfuzz.jobs.mutants.hosts import MutantContext, WithMutants
 from artfuzz.jobs.mutants.judging import Hearing, Kill, MutantStatus, first_kills
 from artfuzz.jobs.mutants.making.catalogue import Mutant
+from artfuzz.triage.events import Notice
 from artfuzz.worker.protocol.basics import Input
 
 # A round costs a process for each living mutant, so it is not worth starting for a few inputs. But a kill steers the

@@ -14,7 +14,8 @@ from artfuzz.jobs.mutants.hosts import WithMutants
 from artfuzz.jobs.mutants.judging import Hearing, MutantStatus, first_kills
 from artfuzz.jobs.mutants.making.choose import catalogue_for
 from artfuzz.jobs.mutants.records import ReplayRecord, mutant_record
-from artfuzz.triage.findings.store import read_recipe, reading
+from artfuzz.triage.findings.recipes import read_recipe
+from artfuzz.triage.findings.store import reading
 from artfuzz.triage.replay import for_replay
 from artfuzz.worker.messages import LoadOptions
 

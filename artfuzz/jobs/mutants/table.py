@@ -20,7 +20,8 @@ from artfuzz.jobs.mutants.making.catalogue import Mutant
 from artfuzz.jobs.mutants.making.choose import catalogue_for
 from artfuzz.jobs.mutants.records import Additions, TableDocument, TableRow, mutant_record
 from artfuzz.jobs.mutants.suite import write_matrix, write_suite
-from artfuzz.triage.findings.store import locked, reading, recipe_record
+from artfuzz.triage.findings.recipes import recipe_record
+from artfuzz.triage.findings.store import locked, reading
 from artfuzz.worker.protocol.basics import Input, as_bytes
 
 

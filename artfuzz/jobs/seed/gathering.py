@@ -9,12 +9,14 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from artfuzz.engine.campaign import Campaign, open_host
-from artfuzz.engine.events import Executed, Notice
-from artfuzz.engine.offline import OfflineSearch, load_generator
+from artfuzz.engine.events import Executed
+from artfuzz.engine.offline import OfflineSearch
+from artfuzz.engine.search.chooser import load_generator
 from artfuzz.engine.settings.given import Given, read_given
 from artfuzz.engine.settings.settings import DEFAULT_SECONDS, Settings
 from artfuzz.formats.seed_folders import are_all_text
-from artfuzz.inputs.text.space import TextSpace
+from artfuzz.inputs.kinds import plain_space
+from artfuzz.triage.events import Notice
 from artfuzz.worker.messages import FAILED
 from artfuzz.worker.protocol.basics import Input, InputKind, as_bytes
 
@@ -89,7 +91,7 @@ class _EvenSample:
 def gather_without_target(settings: Settings, count: int, on_progress: OnProgress) -> Gathered:
     """Edit the seeds, or call the generator. The seeds' commonest words stand in for a target's literals."""
     assert settings.seed is not None
-    space = TextSpace(settings.input or _kind_without_target(settings))
+    space = plain_space(settings.input or _kind_without_target(settings))
     given = read_given(settings, space)
     counts = Counter(word for seed in given.seeds for word in _WORD_OR_OPERATOR.findall(as_bytes(seed)))
     search = OfflineSearch(settings, space, settings.seed, given, [word for word, _ in counts.most_common(MAX_ENTRIES)])

@@ -13,7 +13,7 @@ _WIDEST = 100
 
 
 def most_diverse(
-    inputs: Sequence[Input], count: int, strategy: Strategy, rng: random.Random, width: int | None = None
+    inputs: Sequence[Input], count: int, strategy: Strategy[Input], rng: random.Random, width: int | None = None
 ) -> list[int]:
     """Return the indices of up to `count` inputs. Each place goes to the best of `width`, drawn from those left."""
     if width is None:

@@ -6,8 +6,7 @@ from dataclasses import dataclass, field
 from artfuzz.engine.campaign import Campaign
 from artfuzz.engine.settings.settings import Settings
 from artfuzz.jobs.survey.targets import Target
-from artfuzz.triage.experiments import symptom_of
-from artfuzz.triage.findings.finding import WRONG_RESULTS, Finding
+from artfuzz.triage.findings.finding import Finding
 
 
 @dataclass
@@ -31,6 +30,5 @@ class Plan:
 
     def causes(self, campaign: Campaign, finding: Finding) -> set[Hashable]:
         """Keys that this finding shares with the same bug when another target reaches it."""
-        symptom = symptom_of(finding.failure, finding.signature)
         # Many causes of a wrong result share a symptom, so the input must be the same too.
-        return {(symptom, finding.value)} if finding.kind in WRONG_RESULTS else {symptom}
+        return {(finding.symptom, finding.value)} if finding.kind.is_wrong_result else {finding.symptom}

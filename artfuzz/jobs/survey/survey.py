@@ -5,18 +5,20 @@ from collections.abc import Generator, Iterator
 from contextlib import suppress
 from dataclasses import replace
 
-from artfuzz.engine.campaign import Campaign, Turn
-from artfuzz.engine.events import Event, Found
+from artfuzz.engine.campaign import Campaign
+from artfuzz.engine.clock import Turn
+from artfuzz.engine.events import Event
 from artfuzz.engine.run import Run
 from artfuzz.errors import DidNotExist, UsageError
 from artfuzz.jobs.survey.merging import Reached, merged
 from artfuzz.jobs.survey.plan import Plan
 from artfuzz.jobs.survey.sharing import Sharing
 from artfuzz.jobs.survey.targets import Target
-from artfuzz.triage.experiments import Symptom, symptom_of
-from artfuzz.triage.findings.finding import WRONG_RESULTS, Finding
+from artfuzz.triage.events import Found
+from artfuzz.triage.findings.finding import Finding
 from artfuzz.triage.findings.ignore_file import IgnoreFile
 from artfuzz.triage.findings.store import finding_folders
+from artfuzz.triage.findings.symptom import Symptom
 from artfuzz.worker.discovery.skips import Skip, SkipReason
 from artfuzz.worker.protocol.basics import Input
 
@@ -103,7 +105,7 @@ class Survey:
         """Return whether a finding is news for the user. Under --first, that ends the survey."""
         if finding.fixed or self.plan.excuse(campaign, finding):
             return False
-        is_lived_with = (symptom_of(finding.failure, finding.signature), finding.value) in self._lived_with
+        is_lived_with = (finding.symptom, finding.value) in self._lived_with
         if self.plan.settings.first and not is_lived_with:
             self._has_enough = True
             campaign.stop()
@@ -112,10 +114,10 @@ class Survey:
     def _share_findings(self, campaign: Campaign) -> None:
         """Remember what one target has found, so that no other confirms and shrinks it again."""
         for finding in campaign.findings():
-            symptom = symptom_of(finding.failure, finding.signature)
+            symptom = finding.symptom
             if campaign.ignored_because(finding):
                 self._lived_with.add((symptom, finding.value))
-            if finding.kind not in WRONG_RESULTS and finding.confirmed and not self.plan.excuse(campaign, finding):
+            if not finding.kind.is_wrong_result and finding.confirmed and not self.plan.excuse(campaign, finding):
                 self._known.setdefault(symptom, finding)
 
     def _finish(self, target: Target) -> None:

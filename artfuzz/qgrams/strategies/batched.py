@@ -1,63 +1,59 @@
 """Entropy for a whole batch at once: every candidate is scored against the counts as they stood before the batch.
 
 A q-gram that a candidate repeats is scored as if each copy were its first. So a score is one table look-up for
-each q-gram, and no step of the work is done candidate by candidate.
+each q-gram, and no step of the work is done candidate by candidate. entropy.py explains the formula.
 """
 
 from collections.abc import Sequence
-from typing import Any
 
 import numpy as np
 
-from artfuzz.qgrams.grams import surround
-from artfuzz.qgrams.packed import PAD, Array, Packed, Tokenizer
-from artfuzz.qgrams.strategies.strategy import Strategy
+from artfuzz.qgrams.grams import mix_in, offsets_with_pads, padded_for_hashing
+from artfuzz.qgrams.packed import MIX, Array, Item, Packed, Tokenizer
+from artfuzz.qgrams.strategies.entropy import entropy_terms
+from artfuzz.qgrams.strategies.strategy import GramCounts, Strategy
 
-_BITS = 18  # q-grams are hashed into a fixed table, so memory stays flat
-_MIX = np.uint32(0x9E3779B1)
+_BITS = 18  # q-grams are hashed into a table of this size, which keeps memory flat and fits the processor's cache.
 
 
-class BatchedEntropy(Strategy):
-    def __init__(self, tokenize: Tokenizer, q: int = 2) -> None:
+class BatchedEntropy(Strategy[Item]):
+    def __init__(self, tokenize: Tokenizer[Item], q: int = 2) -> None:
         self.tokenize = tokenize
         self.q = q
         self._counts = np.zeros(1 << _BITS)
-        self._gains = np.zeros(1 << _BITS)  # what one more of each would add to the sum of c·log₂c
-        self._total = self._sum = 0.0
+        self._gains = np.zeros(1 << _BITS)  # what one more of each q-gram would add to S
+        self._total = 0.0  # N
+        self._sum = 0.0  # S
 
-    def _slots(self, inputs: Sequence[Any]) -> Packed:
-        tokens = self.tokenize(inputs)
-        values = surround(Packed(tokens.values.astype(np.uint32, copy=False), tokens.offsets), self.q - 1, PAD)
-        size = len(values) - self.q + 1
-        mixed = values[:size] * _MIX
-        for step in range(1, self.q):
-            mixed ^= mixed >> 15
-            mixed += values[step : step + size]
-            mixed *= _MIX
-        return Packed(mixed >> (32 - _BITS), tokens.offsets + (self.q - 1) * np.arange(len(tokens.offsets)))
-
-    def scores(self, candidates: Sequence[Any]) -> Array:
+    def scores(self, candidates: Sequence[Item]) -> Array:
         slots = self._slots(candidates)
-        gains = np.diff(np.append(0, np.cumsum(self._gains.take(slots.values)))[slots.offsets])
+        running_gain = np.append(0, np.cumsum(self._gains.take(slots.values)))
+        gains = np.diff(running_gain[slots.offsets])
         totals = np.maximum(self._total + slots.lengths, 1)
         entropies: Array = np.log2(totals) - (self._sum + gains) / totals
         return entropies
 
-    def add(self, inputs: Sequence[Any]) -> None:
+    def add(self, inputs: Sequence[Item]) -> None:
         self.absorb(*np.unique(self._slots(inputs).values, return_counts=True))
 
-    def counted(self) -> tuple[Array, Array]:
+    def counted(self) -> GramCounts:
         slots = np.flatnonzero(self._counts)
-        return slots.astype(np.uint64), self._counts[slots].astype(np.int64)
+        return GramCounts(slots.astype(np.uint64), self._counts[slots].astype(np.int64))
 
     def absorb(self, keys: Array, counts: Array) -> None:
         before = self._counts[keys]
-        after = self._counts[keys] = before + counts
-        self._gains[keys] = _term(after + 1) - _term(after)
-        self._sum += float((_term(after) - _term(before)).sum())
+        after = before + counts
+        self._counts[keys] = after
+        self._gains[keys] = entropy_terms(after + 1) - entropy_terms(after)
+        self._sum += float((entropy_terms(after) - entropy_terms(before)).sum())
         self._total += int(counts.sum())
 
-
-def _term(counts: Array) -> Array:
-    terms: Array = counts * np.log2(np.maximum(counts, 1))
-    return terms
+    def _slots(self, inputs: Sequence[Item]) -> Packed:
+        """The place in the table of each q-gram of each input."""
+        tokens = self.tokenize(inputs)
+        values = padded_for_hashing(tokens, self.q - 1)
+        size = len(values) - self.q + 1
+        hashes = values[:size] * MIX
+        for step in range(1, self.q):
+            mix_in(hashes, values[step : step + size])
+        return Packed(hashes >> (32 - _BITS), offsets_with_pads(tokens, self.q - 1))

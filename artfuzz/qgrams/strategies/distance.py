@@ -2,13 +2,12 @@
 
 from collections.abc import Sequence
 from itertools import pairwise
-from typing import Any
 
 import numpy as np
 from rapidfuzz.distance import Levenshtein
 from rapidfuzz.process import cdist
 
-from artfuzz.qgrams.packed import FIRST_NAMED, Array, Packed, Tokenizer
+from artfuzz.qgrams.packed import FIRST_NAMED, Array, Item, Packed, Tokenizer
 from artfuzz.qgrams.strategies.strategy import Strategy
 
 
@@ -18,20 +17,19 @@ def as_strings(tokens: Packed) -> list[str]:
     return [text[start:end] for start, end in pairwise(tokens.offsets.tolist())]
 
 
-class Distance(Strategy):
+class Distance(Strategy[Item]):
     """Each step costs more than the last, which is the weakness that q-grams remove."""
 
-    def __init__(self, tokenize: Tokenizer) -> None:
+    def __init__(self, tokenize: Tokenizer[Item]) -> None:
         self.tokenize = tokenize
         self._executed: list[str] = []
 
-    def add(self, inputs: Sequence[Any]) -> None:
+    def add(self, inputs: Sequence[Item]) -> None:
         self._executed += as_strings(self.tokenize(inputs))
 
-    def scores(self, candidates: Sequence[Any]) -> Array:
+    def scores(self, candidates: Sequence[Item]) -> Array:
         if not self._executed:
             return np.zeros(len(candidates))
-        nearest: Array = cdist(as_strings(self.tokenize(candidates)), self._executed, scorer=Levenshtein.distance).min(
-            axis=1
-        )
+        distances = cdist(as_strings(self.tokenize(candidates)), self._executed, scorer=Levenshtein.distance)
+        nearest: Array = distances.min(axis=1)
         return nearest

@@ -6,7 +6,8 @@ from collections.abc import Iterator, Sequence
 from itertools import islice
 from pathlib import Path
 
-from artfuzz.engine.result import RunDocument, TestedRecord
+from artfuzz.engine.records.tested import TestedRecord
+from artfuzz.engine.result import RunDocument
 from artfuzz.jobs.compare.records import Curves
 from artfuzz.report.findings import finding_lines, labelled
 from artfuzz.report.html.elements import Html, block, folded, grid, heading, tag
@@ -58,7 +59,7 @@ def run_section(run: RunDocument, folder: Path) -> Iterator[Html]:
 
 def stored_findings(folder: Path, order: Sequence[str] = ()) -> Iterator[Html]:
     """Show the findings in a folder: those with an id in `order` first, and the fixed ones last."""
-    findings = [read_finding(each)[0] for each in finding_folders(folder)]
+    findings = [read_finding(each).finding for each in finding_folders(folder)]
     ranks = {identifier: rank for rank, identifier in enumerate(order)}
     findings.sort(key=lambda each: (each.fixed, ranks.get(each.id, len(ranks)), each.first_execution))
     for finding in findings:

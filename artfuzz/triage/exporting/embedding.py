@@ -9,6 +9,8 @@ from importlib.util import resolve_name
 
 
 class _WithoutAnnotations(ast.NodeTransformer):
+    """Drops annotations, so that the types which they name need not be copied too."""
+
     def visit_ClassDef(self, node: ast.ClassDef) -> ast.AST:
         """The annotations of a named tuple or a dataclass make its fields, so they stay, as `object`."""
         for position, statement in enumerate(node.body):
@@ -20,7 +22,9 @@ class _WithoutAnnotations(ast.NodeTransformer):
 
     def generic_visit(self, node: ast.AST) -> ast.AST:
         if isinstance(node, ast.AnnAssign):
-            node = ast.copy_location(ast.Assign([node.target], node.value), node) if node.value else ast.Pass()
+            if node.value is None:
+                return ast.Pass()
+            node = ast.copy_location(ast.Assign([node.target], node.value), node)
         for field in ("annotation", "returns"):
             if hasattr(node, field):
                 setattr(node, field, None)
@@ -49,7 +53,7 @@ def _names(node: ast.AST) -> list[ast.Name]:
 
 
 def definitions(module: str, names: Iterable[str]) -> dict[str, str]:
-    """The source for each name that is needed. What a definition uses comes before it."""
+    """Return the source for these names of a module, and for all that they use. What is used comes first."""
     sources: dict[str, str] = {}
     seen = set()
 
@@ -59,7 +63,8 @@ def definitions(module: str, names: Iterable[str]) -> dict[str, str]:
             return
         seen.add((module, name))
         if isinstance(node, ast.ImportFrom) and str(node.module).startswith("artfuzz."):
-            return add(str(node.module), name)
+            add(str(node.module), name)
+            return
         node = _WithoutAnnotations().visit(node)
         for used in _names(node):
             add(module, used.id)

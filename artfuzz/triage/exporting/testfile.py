@@ -1,183 +1,150 @@
-"""Write plain pytest files that need no artfuzz. Inputs enter them only through repr."""
+"""A plain pytest file, and the statements that assert what a target does."""
 
 import ast
+import itertools
 import os
-import shlex
 from pathlib import Path
-from typing import Any
 
-from artfuzz.errors import UsageError
+from artfuzz.inputs.calls.space import SequenceSpace
 from artfuzz.inputs.kinds import short_name
 from artfuzz.inputs.space import Space
-from artfuzz.inputs.typed.space import JsonSpace
 from artfuzz.triage.exporting import helpers
-from artfuzz.triage.exporting.calling import arguments_left, call_of, import_lines, sources_of
+from artfuzz.triage.exporting.calling import arguments_left, call_of, call_to, indented, raised_by, sources_of
 from artfuzz.triage.exporting.embedding import definitions
-from artfuzz.triage.findings.store import spec_of
-from artfuzz.worker.loading.specs import file_of, import_root, is_program
-from artfuzz.worker.protocol.basics import PROGRAM_PREFIX, Code, Input, InputKind
+from artfuzz.triage.exporting.imports import Imports
+from artfuzz.worker.protocol.basics import Input
 from artfuzz.worker.protocol.recipe import Recipe
-from artfuzz.worker.results import plain
-from artfuzz.worker.results.outcomes import RETURNED, Outcome
-from artfuzz.worker.running.objects import GUARDED, OWN_CLASS
+from artfuzz.worker.results.outcomes import RETURNED, Cause, Outcome
+from artfuzz.worker.results.plain import show
+from artfuzz.worker.running.objects import OWN_CLASS
 
-_LOCALS = (
-    "sys Path PROJECT shutil json page playwright subject errors results result back wanted once twice run earlier"
-)
+_IN_FULL = 1 << 30  # as the limit of a result's text
 
 
 class TestFile:
+    """Collects tests of one target. `target` is the expression that stands for it in them."""
+
     def __init__(self, path: Path, recipe: Recipe, space: Space, about: str) -> None:
         self.path = path
         self.recipe = recipe
         self.space = space
-        self.about = about
-        self._imports: dict[str, None] = {}
-        self._files: dict[str, Path] = {}  # by the name of their module
-        self._origins = dict.fromkeys([*_LOCALS.split(), *definitions(helpers.__name__, helpers.NAMES)], "")
-        self.allowed = [name.rpartition(".")[2] for name in recipe.allow]
+        self.allowed = [name.rpartition(".")[2] for name in recipe.allow]  # Tests know exceptions by their bare names.
+        self.imports = Imports(recipe, space)
+        self.target = self.imports.bring_in(recipe.target, "target")
+        self._about = about
         self._tests: list[str] = []
-        self.target = self.bring_in(recipe.target)
 
-    def helper(self, name: str, *arguments: str) -> str:
-        return f"{name}({', '.join(arguments)})"
-
-    def bring_in(self, code: Code, role: str = "target") -> str:
-        """Import the code, and return the expression for it."""
-        spec = str(spec_of(code))
-        if is_program(spec):
-            command = shlex.split(spec[len(PROGRAM_PREFIX) :])
-            return f"(lambda data: {self.helper('program', repr(command), 'data', 'PROJECT')})"
-        module, _, name = spec.rpartition(":")
-        if not all(part.isidentifier() for part in name.split(".")):
-            raise UsageError(f"A test file cannot import {spec}. Fuzz a function at the top level of a module.")
-        if file := file_of(spec):
-            file = Path(self.recipe.cwd, file).resolve()
-            module = ".".join(file.relative_to(import_root(file)).with_suffix("").parts).removesuffix(".__init__")
-            package = module.partition(".")[0]
-            if import_root(self._files.setdefault(package, file)) != import_root(file):
-                raise UsageError(
-                    f"One test file cannot import both {self._files[package]} and {file}, since each is in a "
-                    f"module named {package}. Rename one, or use `artfuzz replay` as the regression test."
-                )
-        if role == "target":
-            self._imports |= dict.fromkeys(import_lines(self.space, module))
-        first, *inner = name.split(".")
-        path = ".".join([self._import(module, first), *inner])
-        owner, _, method = path.rpartition(".")
-        if self.space.calling[role].queried:
-            return f"(lambda *args, **kwargs: {owner}(*args, **kwargs).{method}())"
-        return f"{owner}().{method}" if self.space.calling[role].fresh else path
-
-    def _import(self, module: str, name: str) -> str:
-        """Under another name, if its own is taken or pytest would collect it."""
-        alias = f"_{name}" if name.startswith(("test", "Test")) and self.space.kind.is_text else name
-        while self._origins.setdefault(alias, module) != module:
-            alias += "_"
-        if all(part.isidentifier() for part in module.split(".")):
-            self._imports[f"from {module} import {name}" + f" as {alias}" * (alias != name)] = None
-        else:
-            self._imports[f"{alias} = __import__({module!r}).{name}"] = None
-        return alias
+    # Statements.
 
     def call(self, value: Input, bind: bool = False) -> str:
-        """For text and arguments, the call of the target. With `bind`, `expect` also checks what it changes."""
+        """The call of the target on text or arguments. With `bind`, `expect` also checks what it changes."""
         return call_of(self.space, self.target, sources_of(self.space, value, bind))
 
     def statements(self, value: Input, bind: bool = False) -> list[str]:
         """For a sequence, the construction and then each call."""
-        assert isinstance(self.space, JsonSpace)
-        construction, *calls = self.space.source_code(value, bind).split("\n")
-        if self.space.kind == InputKind.PAGES:  # a method that returns nothing stays on its page
+        assert isinstance(self.space, SequenceSpace)
+        construction, *calls = self.space.statements(value, bind)
+        if self.space.graph:  # A method that returns nothing stays on its page.
             return [construction, *(f"{call} or subject" for call in calls)]
         return [construction.replace(f"= {short_name(self.recipe.target)}(", f"= {self.target}(", 1), *calls]
 
-    def literal(self, outcome: Outcome) -> str | None:
-        """The result as source, if that evaluates to the same."""
-        source = plain.show(outcome.value, 1 << 30)
-        return source if outcome.literal and _is_literal(source) else None
+    def hook(self, name: str) -> list[str]:
+        """The call of a method such as `setup`, if the class has it."""
+        return [f"subject.{name}()"] if name in self.space.hooks else []
 
     def expect(self, call: str, outcome: Outcome) -> str:
-        """Statements that hold when the call has this outcome."""
-        return "; ".join(self._expect(*each) for each in [(call, outcome), *arguments_left(call, outcome)])
+        """A line that holds when the call has this outcome, and leaves its arguments as it did."""
+        expectations = {call: outcome, **arguments_left(call, outcome)}
+        return "; ".join(self._assertion(expression, wanted) for expression, wanted in expectations.items())
 
-    def _expect(self, call: str, outcome: Outcome) -> str:
-        """A statement that holds when the call has this outcome."""
+    def _assertion(self, call: str, outcome: Outcome) -> str:
         if outcome.status != RETURNED:
-            name = "CalledProcessError" if outcome.error.startswith("exit status") else outcome.error
-            return f"assert {name!r} in {self.raised(call)}"
+            name = "CalledProcessError" if outcome.cause is Cause.EXIT_STATUS else outcome.error
+            return f"assert {name!r} in {raised_by(call)}"
         if outcome.value == OWN_CLASS:
             return call
-        source = plain.show(outcome.value, 1 << 30)
-        if self.literal(outcome):
-            if self.recipe.tolerance and isinstance(outcome.value, float):
-                return f"assert abs({call} - {source}) <= {self.recipe.tolerance * max(1, abs(outcome.value))!r}"
-            return f"assert {call} {'is' if outcome.value is None else '=='} {source}"
-        return f"assert {self.helper('described', call)} == {source!r}"
-
-    def raised(self, call: str) -> str:
-        return self.helper("raised", f"lambda: {self.helper('finish', call)}")
+        source = show(outcome.value, _IN_FULL)
+        if not outcome.literal or not _is_literal(source):
+            return f"assert {call_to('described', call)} == {source!r}"
+        if self.recipe.tolerance and isinstance(outcome.value, float):
+            return f"assert abs({call} - {source}) <= {self.recipe.tolerance * max(1, abs(outcome.value))!r}"
+        return f"assert {call} is None" if outcome.value is None else f"assert {call} == {source}"
 
     def sequence(self, value: Input, outcomes: list[Outcome]) -> list[str]:
-        """The calls of a sequence. Those with a known outcome assert it."""
+        """The calls of a sequence. Those that have an outcome assert it. The first outcome is the construction's."""
         construction, *calls = self.statements(value, bind=True)
-        lines = [construction]
         if outcomes and outcomes[0].status != RETURNED:
-            return [self.expect(construction.partition(" = ")[2], outcomes[0])]
-        lines.append(self.hook("setup"))
-        for call, outcome in zip(calls, [*outcomes[1:], *[None] * len(calls)], strict=False):
-            if outcome and outcome.error == GUARDED:
-                break
+            return [self.expect(construction.removeprefix("subject = "), outcomes[0])]
+        lines = [construction, *self.hook("setup")]
+        for call, outcome in itertools.zip_longest(calls, outcomes[1 : 1 + len(calls)]):
             if outcome is None:
                 lines.append(call)
-            elif self.space.kind == InputKind.PAGES and outcome.status == RETURNED:
+            elif outcome.cause is Cause.FORBIDDEN_STEP:
+                break
+            elif self.space.graph and outcome.status == RETURNED:
                 lines += [call, f"assert type(subject).__name__ == {outcome.value!r}"]
             else:
                 lines.append(self.expect(call.removeprefix("subject = "), outcome))
-        return list(filter(None, lines))
+        return lines
 
-    def hook(self, name: str) -> str:
-        return f"subject.{name}()" if name in getattr(self.space, "hooks", ()) else ""
+    # The file.
 
     def add(self, name: str, lines: list[str], comment: str = "") -> None:
-        if getattr(self.space, "browser", False):
+        """Add a test with these statements."""
+        if self.space.browser:
             lines = [
                 "from playwright.sync_api import sync_playwright",
                 "with sync_playwright() as playwright:",
                 "    page = playwright.chromium.launch(executable_path=shutil.which('chromium')).new_page()",
-                *(f"    {line}" for line in lines),
+                *indented(lines),
             ]
-            self._imports = {"import shutil": None, **self._imports}
-        if "setup_worker" in getattr(self.space, "hooks", ()):
-            self._imports[f"{self.target}.setup_worker()"] = None
-        remarks = [f"# {ascii(line)[1:-1]}" for line in comment.splitlines()]
-        self._tests.append("\n    ".join([f"def test_{name}():", *remarks, *lines]) + "\n")
+            self.imports.add("import shutil")
+        if "setup_worker" in self.space.hooks:
+            self.imports.add(f"{self.target}.setup_worker()")
+        body = [*map(_comment, comment.splitlines()), *lines]
+        self._tests.append("\n".join([f"def test_{name}():", *indented(body), ""]))
 
     def text(self, footer: str = "") -> str:
-        def near(folder: str) -> str:
-            if not Path(folder).is_relative_to(self.recipe.cwd) or not self.path.resolve().is_relative_to(
-                self.recipe.cwd
-            ):
-                return repr(folder)
-            return f"str(Path(__file__).resolve().parent / {os.path.relpath(folder, self.path.resolve().parent)!r})"
-
-        roots = [*(str(import_root(file)) for file in self._files.values()), *self.recipe.pythonpath.split(os.pathsep)]
-        folders = [folder for folder in dict.fromkeys(roots) if folder not in ("", self.recipe.cwd)]
-        head = [f"# {ascii(self.about)[1:-1]}", "import sys", "from pathlib import Path", ""]
-        head += [
-            f"PROJECT = {near(self.recipe.cwd)}",
-            f"sys.path[:0] = [{', '.join([*map(near, folders), 'PROJECT'])}]",
+        """The whole file: the imports, the tests, and below them the helpers that they call."""
+        copied = self._helpers_in_use()
+        helper_imports = sorted(source for source in copied if source.startswith(("import ", "from ")))
+        own_imports = ["import sys", "from pathlib import Path"]
+        folders = [*map(self._folder_source, self.imports.folders()), "PROJECT"]
+        head = [
+            _comment(self._about),
+            *(source for source in helper_imports if source not in own_imports),
+            *own_imports,
+            "",
+            f"PROJECT = {self._folder_source(self.recipe.cwd)}",
+            f"sys.path[:0] = [{', '.join(folders)}]",
+            "",
+            *self.imports.lines,
+            "",
         ]
-        named = {node.id for test in self._tests for node in ast.walk(ast.parse(test)) if isinstance(node, ast.Name)}
-        copied = dict.fromkeys(definitions(helpers.__name__, sorted(named.intersection(helpers.NAMES))).values())
-        imports = sorted(source for source in copied if source.startswith(("import ", "from ")))
-        rest = [f"{source}\n" for source in copied if source not in imports]
-        imports = [source for source in imports if source not in head]
-        top = "\n".join([head[0], *imports, *head[1:], "", *self._imports, ""])
-        return "\n\n".join([top, *self._tests, *rest, *filter(None, [footer])])
+        parts = ["\n".join(head), *self._tests, *(f"{source}\n" for source in copied if source not in helper_imports)]
+        if footer:
+            parts.append(footer)
+        return "\n\n".join(parts)
+
+    def _helpers_in_use(self) -> list[str]:
+        names = {node.id for test in self._tests for node in ast.walk(ast.parse(test)) if isinstance(node, ast.Name)}
+        sources = definitions(helpers.__name__, sorted(names.intersection(helpers.NAMES)))
+        return list(dict.fromkeys(sources.values()))
+
+    def _folder_source(self, folder: str) -> str:
+        """An expression for a folder. Within the project it starts from the test file, so that a clone can run it."""
+        here = self.path.resolve().parent
+        if Path(folder).is_relative_to(self.recipe.cwd) and here.is_relative_to(self.recipe.cwd):
+            return f"str(Path(__file__).resolve().parent / {os.path.relpath(folder, here)!r})"
+        return repr(folder)
 
 
-def _is_literal(source: Any) -> bool:
+def _comment(text: str) -> str:
+    """Escaped, since fuzzed text must not end the comment."""
+    return f"# {ascii(text)[1:-1]}"
+
+
+def _is_literal(source: str) -> bool:
     try:
         ast.literal_eval(source)
     except (ValueError, SyntaxError, RecursionError, MemoryError):

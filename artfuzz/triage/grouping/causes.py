@@ -7,33 +7,37 @@ from dataclasses import dataclass, field
 from difflib import SequenceMatcher
 from functools import cached_property
 
-from artfuzz.triage.experiments import Symptom
+from artfuzz.triage.findings.symptom import Symptom
 from artfuzz.worker.feedback.features import is_line
-from artfuzz.worker.protocol.basics import Input
-from artfuzz.worker.protocol.failures import Signature
+from artfuzz.worker.messages import Feature, Trace
+from artfuzz.worker.protocol.basics import Input, as_text
 
-TWIN_DISTANCE = 0.5  # examples closer than this are taken for one bug
-_RUNS = re.compile(r"([A-Za-z_]+)|([0-9]+)|([^\x00-\x7f])")
+TWIN_DISTANCE = 0.5  # Examples closer than this are taken for one bug.
+_OTHER_SYMPTOM = 0.4  # Another detail or reason within one family nearly sets two apart by itself.
+_SLACK = 20  # One in so many of a cause's branches may be missing from a failure that it explains.
+
+_RUN = re.compile(r"(?P<word>[A-Za-z_]+)|(?P<number>[0-9]+)|[^\x00-\x7f]")
 _BLANKS = re.compile(r"\s")
 _CONTROLS = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\x7f]")
+_LONGEST = 400  # Shapes are compared in quadratic time, so only the start of a long input counts.
+_PRIVATE_USE = range(0xE000, 0xF000)  # characters that stand for words
 
 
 def shape_of(value: Input, keeps_words: bool = True) -> str:
-    """The input with each run of letters as `a`, each of digits as `0`, and other scripts as `é`.
+    """Write an input with each run of letters as `a`, each of digits as `0`, and other scripts as `é`.
 
     A word may be a keyword, so its `a` is followed by a character that stands for it. Shrinking turns others to a's.
     """
 
     def short_form(match: re.Match[str]) -> str:
-        word = match[1] if keeps_words and match[1] and len(match[1].strip("a")) > 2 else ""
-        mark = chr(0xE000 + zlib.crc32(word.lower().encode()) % 0x1000) if word else ""
-        return "a0é"[(match.lastindex or 1) - 1] + mark
+        word = match["word"]
+        if word is None:
+            return "0" if match["number"] else "é"
+        if keeps_words and len(word.strip("a")) > 2:
+            return "a" + chr(_PRIVATE_USE[zlib.crc32(word.lower().encode()) % len(_PRIVATE_USE)])
+        return "a"
 
-    return _RUNS.sub(short_form, _as_text(value)[:400])
-
-
-def _as_text(value: Input) -> str:
-    return value if isinstance(value, str) else value.decode("latin-1")
+    return _RUN.sub(short_form, as_text(value)[:_LONGEST])
 
 
 @dataclass(frozen=True)
@@ -42,7 +46,7 @@ class Example:
 
     value: Input
     symptom: Symptom
-    trace: frozenset[int] = field(repr=False)
+    trace: Trace = field(repr=False)
 
     @cached_property
     def shape(self) -> str:
@@ -54,47 +58,54 @@ class Example:
 
         A form feed and its kin are both, so there is one outline for each reading.
         """
-        text = _as_text(self.value)
-        readings = _BLANKS.sub(" ", _CONTROLS.sub("\0", text)), _CONTROLS.sub("\0", _BLANKS.sub(" ", text))
-        return tuple(shape_of(reading, keeps_words=False) for reading in readings)
+        text = as_text(self.value)
+        as_controls = _BLANKS.sub(" ", _CONTROLS.sub("\0", text))
+        as_blanks = _CONTROLS.sub("\0", _BLANKS.sub(" ", text))
+        return shape_of(as_controls, keeps_words=False), shape_of(as_blanks, keeps_words=False)
 
     def fits_in(self, shape: str) -> bool:
-        rest = iter(shape)
+        """Whether another shape holds all the characters of this one's, in order."""
+        rest = iter(shape)  # Each `in` consumes it up to the match.
         return all(character in rest for character in self.shape)
 
     def may_explain(self, other: "Example") -> bool:
         """Whether the other holds all that this one needs, and so may fail for the same cause."""
-        return self.fits_in(other.shape) and len(self.trace - other.trace) <= len(self.trace) // 20
+        return self.fits_in(other.shape) and len(self.trace - other.trace) <= len(self.trace) // _SLACK
+
+    def is_same_as(self, other: "Example") -> bool:
+        """Whether the two run the same code, and differ only in their words."""
+        if self.trace != other.trace:
+            return False
+        return any(ours == theirs for ours, theirs in zip(self.outlines, other.outlines, strict=True))
+
+    def blamed(self, passing: Set[Feature]) -> Trace:
+        """What it ran that no passing input has."""
+        return self.trace - passing
 
 
-def is_rejection(signature: Signature) -> bool:
-    """Whether the two sides differ in that only one accepts the input."""
-    return signature.family.endswith(" rejects")
-
-
-def blamed(example: Example, passing: Set[int]) -> frozenset[int]:
-    return example.trace - passing
-
-
-def distance(first: Example, second: Example, passing: Set[int]) -> float:
-    """From 0 for twins to over 1 for failures that have nothing in common."""
+def distance(first: Example, second: Example, passing: Set[Feature]) -> float:
+    """How unlike two wrong results are: from 0 for twins to over 1 for those that have nothing in common."""
     if first.value == second.value:
         return 0.0
-    ours, theirs = blamed(first, passing), blamed(second, passing)
     readings = set(zip(first.outlines, second.outlines, strict=True))
-    looks = 1 - max(SequenceMatcher(None, *pair, autojunk=False).ratio() for pair in readings)
-    runs = unlike(first.trace, second.trace)
-    if first.symptom[2][0] != second.symptom[2][0]:
-        return 1 + looks
+    in_looks = 1 - max(SequenceMatcher(None, *pair, autojunk=False).ratio() for pair in readings)
+    if first.symptom.signature.family != second.symptom.signature.family:
+        return 1 + in_looks
+    ours, theirs = first.blamed(passing), second.blamed(passing)
     if ours != theirs:
-        return 0.5 + unlike(ours, theirs) / 2 + looks / 2
-    return (first.symptom != second.symptom) * 0.4 + (looks / 4 if ours else looks + runs)
+        return TWIN_DISTANCE + unlike(ours, theirs) / 2 + in_looks / 2
+    in_symptom = _OTHER_SYMPTOM if first.symptom != second.symptom else 0.0
+    if ours:  # Code that only these two run is strong evidence, so their looks count for little.
+        return in_symptom + in_looks / 4
+    return in_symptom + (in_looks + unlike(first.trace, second.trace))
 
 
-def unlike(first: frozenset[int], second: frozenset[int]) -> float:
+def unlike(first: Trace, second: Trace) -> float:
+    """The share of all that either ran that only one did: Jaccard's distance."""
     return len(first ^ second) / max(1, len(first | second))
 
 
-def suspect_lines(examples: list[Example], passing: Set[int]) -> list[int]:
-    """The lines that all of these run and no passing input does."""
-    return sorted(filter(is_line, frozenset.intersection(*(blamed(each, passing) for each in examples))))
+def suspect_lines(examples: list[Example], passing: Set[Feature]) -> list[int]:
+    """The features of the lines that all of these run and no passing input does."""
+    common = frozenset.intersection(*(example.blamed(passing) for example in examples))
+    return sorted(filter(is_line, common))

@@ -1,5 +1,6 @@
 """Shrink a failing input while it stays the same failure."""
 
+import math
 import time
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -8,15 +9,20 @@ from artfuzz.execution.host import Host
 from artfuzz.execution.worker import Worker
 from artfuzz.inputs.passes import Pass
 from artfuzz.triage.agenda import Job, ask
-from artfuzz.triage.experiments import Symptom, run_alone, shows
+from artfuzz.triage.experiments import run_alone, shows
+from artfuzz.triage.findings.finding import Finding
+from artfuzz.triage.findings.symptom import Symptom
 from artfuzz.triage.shrinking.shrinker import Shrinker
-from artfuzz.worker.messages import FindFailing
+from artfuzz.worker.messages import FindFailing, Trace
 from artfuzz.worker.protocol.basics import Input
 from artfuzz.worker.protocol.failures import Failure
 
 MAX_SECONDS = 60
+# A variant that takes much longer than calls usually do is taken to hang. The floor allows for a busy machine.
+_TIMES_THE_USUAL = 10
 _LEAST_PATIENCE = 0.025
-_CHECKPOINT_SECONDS = 0.5
+_CHECKPOINT_SECONDS = 0.5  # So often, the best input so far is verified and stored.
+_BISECTION_TIMEOUTS = 3
 
 
 @dataclass
@@ -27,68 +33,85 @@ class Reduced:
     failure: Failure
     is_complete: bool = False
 
+    def copy_to(self, finding: Finding) -> None:
+        finding.value = self.value
+        finding.failure = self.failure
+        finding.shrunk = self.is_complete
+
 
 def time_for(host: Host, timeouts: float) -> float:
+    """Seconds for a piece of work. A slow target gets more, as its --timeout says, and a quick one no less."""
     return min(max(host.timeout, 1) * timeouts, MAX_SECONDS)
 
 
 class Reduction:
+    """The shrinking of one input. All its variants run in one worker, and `verify` then tries the result alone."""
+
     def __init__(
         self, worker: Worker, passes: list[Pass], symptom: Symptom, value: Input, usual_seconds: float
     ) -> None:
-        self.worker = worker
-        self.host = worker.host
-        self.symptom = symptom
-        self.shrinker = Shrinker(value, passes)
         self.is_complete = False
-        self.trace: frozenset[int] | None = None  # of the last step
+        # A caller that wants to stay with one cause can narrow the steps with these.
+        self.trace: Trace | None = None  # of the last step
         self.keeps_to_trace = False  # whether a step may take no branch that the last one did not
         self.admits: Callable[[Input], bool] = lambda value: True
-        self._batches = self.shrinker.batches()
-        self._limits = worker.limits(seconds=min(self.host.timeout, max(_LEAST_PATIENCE, 10 * usual_seconds)))
-        self._pending: list[Input] = []
-        self._verified = 0
+
+        self._worker = worker
+        self._host = worker.host
+        self._symptom = symptom
+        self._shrinker = Shrinker(value, passes)
+        self._batches = self._shrinker.batches()
+        self._pending: list[Input] = []  # a batch that there was no time for
+        self._verified = 0  # the index of the latest step that is known to fail by itself
+        patience = max(_LEAST_PATIENCE, _TIMES_THE_USUAL * usual_seconds)
+        self._limits = worker.limits(seconds=min(self._host.timeout, patience))
 
     @property
     def value(self) -> Input:
-        value: Input = self.shrinker.steps[-1]
-        return value
+        """The latest step, which may not be verified."""
+        return self._shrinker.steps[-1]
 
-    def advance(self, seconds: float, executions: float = float("inf")) -> Job[None]:
+    def advance(self, seconds: float, executions: float = math.inf) -> Job[None]:
         """Shrink for this long. Time in which other jobs have their turn does not count."""
-        candidates = self._pending or next(self._batches, [])
-        while candidates and seconds > 0 and executions > 0:
-            indices = [index for index, value in enumerate(candidates) if self.admits(value)]
-            while indices and seconds > 0:
-                within = self.trace if self.keeps_to_trace else None
-                request = FindFailing([candidates[index] for index in indices], *self.symptom[2:], within)
-                report = yield from ask(self.worker, request, self._limits)
-                seconds, executions = seconds - report.seconds, executions - len(report.verdicts)
+        batch = self._pending or next(self._batches, [])
+        while batch and seconds > 0 and executions > 0:
+            untried = [index for index, value in enumerate(batch) if self.admits(value)]
+            while untried and seconds > 0:
+                report = yield from ask(self._worker, self._request([batch[index] for index in untried]), self._limits)
+                seconds -= report.seconds
+                executions -= len(report.verdicts)
                 last = len(report.verdicts) - 1
-                if (report.died or report.answer is not None) and shows(report.failures.get(last), self.symptom):
-                    self.shrinker.accept(indices[last])
+                has_stopped_at_it = report.died or report.answer is not None
+                if has_stopped_at_it and shows(report.failures.get(last), self._symptom):
+                    self._shrinker.accept(untried[last])
                     self.trace = report.answer
                     break
-                indices = indices[last + 1 :]
-            self._pending = candidates = next(self._batches, [])
-        self.is_complete = not candidates
+                untried = untried[last + 1 :]
+            batch = next(self._batches, [])
+        self._pending = batch
+        self.is_complete = not batch
 
-    def verify(self, reduced: Reduced, seconds: float | None = None, patience: float = 3.0) -> Job[bool]:
-        """Whether the last step fails by itself. If not, `reduced` gets the latest that bisection finds in time.
+    def verify(self, reduced: Reduced, seconds: float | None = None) -> Job[bool]:
+        """Return whether the last step fails by itself. `reduced` gets it, or the latest that bisection finds in time.
 
         The steps shared a process, so one of them may have failed only for the state that it found there.
         """
-        steps, deadline = self.shrinker.steps, time.monotonic() + time_for(self.host, patience)
-        high, middle = len(steps), len(steps) - 1
-        while middle > self._verified:
-            failure = (yield from run_alone(self.host, steps[middle], seconds=seconds)).failures.get(0)
-            if failure and shows(failure, self.symptom):
-                reduced.value, reduced.failure, self._verified = steps[middle], failure, middle
+        steps = self._shrinker.steps
+        deadline = time.monotonic() + time_for(self._host, _BISECTION_TIMEOUTS)
+        first_bad = len(steps)
+        trying = len(steps) - 1
+        while trying > self._verified:
+            report = yield from run_alone(self._host, steps[trying], seconds=seconds)
+            failure = report.failures.get(0)
+            if failure and shows(failure, self._symptom):
+                reduced.value = steps[trying]
+                reduced.failure = failure
+                self._verified = trying
             else:
-                high = middle
+                first_bad = trying
             if time.monotonic() > deadline:
                 break
-            middle = (self._verified + high) // 2
+            trying = (self._verified + first_bad) // 2
         return self._verified == len(steps) - 1
 
     def finish(self, reduced: Reduced, seconds: float, on_step: Callable[[], None] = lambda: None) -> Job[None]:
@@ -99,3 +122,7 @@ class Reduction:
             holds = yield from self.verify(reduced)
             reduced.is_complete = self.is_complete or not holds
             on_step()
+
+    def _request(self, variants: list[Input]) -> FindFailing:
+        within = self.trace if self.keeps_to_trace else None
+        return FindFailing(variants, self._symptom.signature, self._symptom.reason, within)

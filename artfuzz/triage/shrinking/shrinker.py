@@ -1,40 +1,55 @@
 """Make an input simpler for as long as it still fails. What "fails" means is the caller's business."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Sequence, Sized
 from itertools import islice
-from typing import Any
+from typing import Generic, TypeVar
 
-from artfuzz.inputs.passes import Pass
+_BATCH = 32  # Variants share a round trip to a worker, which stops at the first that fails.
+_BIG_STEP = 3 / 4  # After a step to this share of the length or less, a pass starts again from its boldest variants.
 
-_BATCH = 32
+Value = TypeVar("Value", bound=Sized)
 
 
-class Shrinker:
+class Shrinker(Generic[Value]):
     """Offers batches of simpler variants, and is told which one still failed. So it can be paused at any time."""
 
-    def __init__(self, value: Any, passes: list[Pass]) -> None:
+    def __init__(self, value: Value, passes: Sequence[Callable[[Value], Iterator[Value]]]) -> None:
         self.steps = [value]  # every step on the way, from the input to the simplest so far
         self._passes = passes
-        self._hit: int | None = None
+        self._accepted: int | None = None
+        self._tried = {hash(value)}
 
     def accept(self, index: int) -> None:
-        """The first variant of the last batch that still fails."""
-        self._hit = index
+        """Name the first variant of the last batch that still fails."""
+        self._accepted = index
 
-    def batches(self) -> Iterator[list[Any]]:
-        steps, tried = self.steps, {hash(self.steps[-1])}
+    def batches(self) -> Iterator[list[Value]]:
+        """Go through all the passes, again and again until none of them gets any further."""
         while True:
-            before = len(steps)
+            steps_before = len(self.steps)
             for simplify in self._passes:
-                # After a success the pass goes on from about the same place, rather than retrying its start.
-                variants: Iterator[tuple[int, Any]] = enumerate(simplify(steps[-1]))
-                while batch := list(islice(((at, each) for at, each in variants if hash(each) not in tried), _BATCH)):
-                    yield [each for _, each in batch]
-                    hit, self._hit = self._hit, None
-                    tried.update(hash(each) for _, each in batch[: None if hit is None else hit + 1])
-                    if hit is not None:
-                        position = batch[hit][0] if len(batch[hit][1]) * 4 > len(steps[-1]) * 3 else 0
-                        steps.append(batch[hit][1])
-                        variants = islice(enumerate(simplify(steps[-1])), position, None)
-            if len(steps) == before:
+                yield from self._batches_of(simplify)
+            if len(self.steps) == steps_before:
                 return
+
+    def _batches_of(self, simplify: Callable[[Value], Iterator[Value]]) -> Iterator[list[Value]]:
+        variants = self._untried(simplify, start=0)
+        while numbered := list(islice(variants, _BATCH)):
+            batch = [variant for _, variant in numbered]
+            self._accepted = None
+            yield batch
+            if self._accepted is None:
+                self._tried.update(map(hash, batch))
+                continue
+            self._tried.update(map(hash, batch[: self._accepted + 1]))
+            position, simpler = numbered[self._accepted]
+            # After a small step the pass goes on from about the same place, rather than retrying its start.
+            is_big_step = len(simpler) <= _BIG_STEP * len(self.steps[-1])
+            self.steps.append(simpler)
+            variants = self._untried(simplify, start=0 if is_big_step else position)
+
+    def _untried(self, simplify: Callable[[Value], Iterator[Value]], start: int) -> Iterator[tuple[int, Value]]:
+        """The variants of the simplest input so far, each with its position among all that the pass makes."""
+        for position, variant in islice(enumerate(simplify(self.steps[-1])), start, None):
+            if hash(variant) not in self._tried:
+                yield position, variant

@@ -14,8 +14,7 @@ from typing import Any, NamedTuple
 
 from ..loading.specs import is_query_of_new_object
 from ..protocol.basics import InputKind
-from ..typed.namespaces import Unsupported
-from ..typed.shapes import union_members
+from ..typed.namespaces import Unsupported, union_members
 from ..typed.signatures import names_in, parameters_of, required
 from .clues import acting_word, suggests_file, suggests_text
 from .questions import Entry, last_name

@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 from ..loading.specs import import_place
 from ..protocol.basics import LoadError
-from ..results.outcomes import describe_error
+from ..results.errors import describe_error
 from .appraisal import Export, appraise
 from .clues import acting_word, is_auxiliary
 from .questions import Entry, ListEntries, Listing

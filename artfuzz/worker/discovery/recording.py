@@ -22,9 +22,10 @@ from ..channel import Channel
 from ..loading.specs import load
 from ..messages import Refused
 from ..protocol.basics import LoadError
-from ..typed.encoding import annotation_for, encoded
+from ..typed.encoding import encoded
+from ..typed.inference import annotation_for
 from ..typed.namespaces import Unsupported
-from ..typed.shapes import stored_name
+from ..typed.records import stored_name
 from ..typed.signatures import STARS, names_in, own_parameters, parameters_of, receiver_of
 from .questions import Record, Recorded
 

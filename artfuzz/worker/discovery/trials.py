@@ -13,7 +13,8 @@ from typing import TYPE_CHECKING
 
 from ..loading.specs import load, resolve_exceptions
 from ..protocol.basics import WORKER_FOLDER, Input, InputKind, Place, as_bytes
-from ..results.outcomes import RAISED, REFUSED, Outcome, in_stdlib
+from ..results.frames import in_stdlib
+from ..results.outcomes import RAISED, REFUSED, Outcome
 from ..running.functions import attempt
 from .questions import Trial, TryEntry
 from .skips import Skip, SkipReason

@@ -8,99 +8,121 @@ from __future__ import annotations
 import marshal
 import mmap
 import os
-import zlib
-from typing import Any, NamedTuple
+from enum import IntEnum
 
 from ..channel import Progress
-from ..messages import Remark, Topic
-from ..protocol.basics import Input, as_bytes
 from ..protocol.failures import Frame
+from .actions import Action, Rules, Site, Verb, clipped
 
-QUIET, STOPPED, ASKING = range(3)
-# What an action does. The guard learns of NATIVE ones, by programs and C code, only from their complaints.
-WRITE, CREATE, CHANGE, DELETE, RENAME, DATABASE = "write", "create", "change", "delete", "rename", "open the database"
-SHELL, START, CONNECT, NATIVE = "run the shell command", "start", "connect to", "change, from outside Python,"
-Site = tuple[Frame, ...]  # the innermost calls in the target's code
+# Where each part lies, in bytes past the worker's progress. The first two are single bytes, and are public because
+# the judge uses them for every input, where a call would cost too much. The rules take the rest of the file.
+STATE = 0
+HAS_CREATED = 1
+_ACTION = 2
+_CREATED = 8 * 1024
+_RULES = 12 * 1024
 
-STATE, HAS_CREATED, _ACTION, _CREATED, _RULES = 0, 1, 2, 8 << 10, 12 << 10  # where each lies, past the progress
-MAX_SUBJECT = 1000  # in bytes
-_VERSION = 4  # of marshal, which every interpreter reads alike
+_MARSHAL_VERSION = 4  # every interpreter that a worker runs in reads this one alike
 
-
-class Action(NamedTuple):
-    verb: str
-    subject: str  # an absolute path, a command or an address
-    site: Site
-
-    def remark(self, index: int) -> Remark:
-        where = f" at {os.path.basename(self.site[-1][0])}:{self.site[-1][1]}" if self.site else ""
-        subject = repr(self.subject[:200]) if self.subject else "a file"
-        remedy = "" if self.verb == CONNECT else " --no-guard allows it."
-        text = f"The guard stopped an attempt to {self.verb} {subject}{where}. Such inputs count as rejected.{remedy}"
-        return Remark(Topic.GUARD, text, index, about=f"{self.verb}{where}")
+# marshal takes neither named tuples nor enums, so a site and an action are written as plain tuples.
+_PlainSite = tuple[tuple[str, int, str], ...]
+_PlainAction = tuple[int, str, _PlainSite]
 
 
-def clipped(subject: str) -> str:
-    """Short enough for the mailbox, and still unlike any other."""
-    data = as_bytes(subject)
-    return subject if len(data) <= MAX_SUBJECT else f"{subject[:200]}... {zlib.crc32(data):x}"
+class GuardState(IntEnum):
+    """What the guard has to tell about the current call. A higher state replaces a lower one."""
 
-
-class Rules(NamedTuple):
-    """An action that is in neither collection ends the worker with a question, if `asks`, and else is stopped."""
-
-    folder: str  # for temporary files
-    fixed: frozenset[Action] = frozenset()  # allowed, since the input has no say in them
-    steered: frozenset[Site] = frozenset()  # where the input has a say
-    asks: bool = True
-    fatal: frozenset[Input] = frozenset()  # inputs on which a worker hung or died after it was stopped
-    watched: Site | None = None  # in a probe: ask about anything new here, even if it would fail by itself
-
-
-def _built_in(value: Any) -> Any:
-    """marshal takes no named tuple."""
-    if isinstance(value, tuple):
-        return tuple(map(_built_in, value))
-    return frozenset(map(_built_in, value)) if isinstance(value, frozenset) else value
+    QUIET = 0
+    STOPPED = 1  # it stopped the action in the mailbox
+    ASKING = 2  # it ended the process, to ask the engine about the action in the mailbox
 
 
 class Mailbox:
+    """One process's view of the shared memory."""
+
     def __init__(self, descriptor: int, rules: Rules | None = None) -> None:
-        """The engine gives the rules, and the others read them."""
-        start = Progress.SIZE + _RULES
-        if rules:
-            packed = _built_in(rules)
-            os.pwrite(descriptor, marshal.dumps(packed, _VERSION), start)
+        """The engine gives the rules, which are then written. The other processes give none, and read them."""
+        rules_start = Progress.SIZE + _RULES
+        if rules is None:
+            size = os.fstat(descriptor).st_size - rules_start
+            rules = _unpack_rules(os.pread(descriptor, size, rules_start))
         else:
-            rules = Rules(*marshal.loads(os.pread(descriptor, os.fstat(descriptor).st_size - start, start)))
-        self.rules = rules._replace(fixed=frozenset(Action(*each) for each in rules.fixed))
-        self.memory = memoryview(mmap.mmap(descriptor, start))[Progress.SIZE :]
+            os.pwrite(descriptor, _pack_rules(rules), rules_start)
+        self.rules = rules
+        self.memory = memoryview(mmap.mmap(descriptor, rules_start))[Progress.SIZE :]
 
     @property
-    def state(self) -> int:
-        return self.memory[STATE]
+    def state(self) -> GuardState:
+        return GuardState(self.memory[STATE])
 
-    def post(self, state: int, action: Action) -> None:
-        """The first stop stays, since later ones may only follow from it."""
-        if state > self.state:
-            packed = marshal.dumps((action.verb, clipped(action.subject), _built_in(action.site)), _VERSION)
-            self.memory[_ACTION : _ACTION + len(packed)] = packed
-            self.memory[STATE] = state
+    def post(self, state: GuardState, action: Action) -> None:
+        """Leave an action that was stopped or is asked about. The first stop stays: later ones may follow from it."""
+        if state <= self.memory[STATE]:
+            return
+        shortened = action._replace(subject=clipped(action.subject))
+        packed = marshal.dumps(_plain_action(shortened), _MARSHAL_VERSION)
+        self.memory[_ACTION : _ACTION + len(packed)] = packed
+        self.memory[STATE] = state
+
+    def take(self) -> Action:
+        """Return the action that was posted, and empty the mailbox."""
+        action = _named_action(marshal.loads(self.memory[_ACTION:]))
+        self.memory[STATE] = GuardState.QUIET
+        return action
 
     @property
     def created(self) -> list[str]:
-        """What the current call has made at fixed paths. If a question cuts it short, these must go."""
-        return list(marshal.loads(self.memory[_CREATED:])) if self.memory[HAS_CREATED] else []
+        """The files that the current call has made at fixed paths. If a question cuts it short, these must go."""
+        if not self.memory[HAS_CREATED]:
+            return []
+        return list(marshal.loads(self.memory[_CREATED:]))
 
     @created.setter
     def created(self, paths: list[str]) -> None:
-        packed = marshal.dumps(paths, _VERSION)
+        """Replace the list, unless the new one is too long to fit."""
+        packed = marshal.dumps(paths, _MARSHAL_VERSION)
         if len(packed) <= _RULES - _CREATED:
             self.memory[_CREATED : _CREATED + len(packed)] = packed
             self.memory[HAS_CREATED] = 1
 
-    def take(self) -> Action:
-        verb, subject, site = marshal.loads(self.memory[_ACTION:])
-        action = Action(verb, subject, tuple(Frame(*frame) for frame in site))
-        self.memory[STATE] = QUIET
-        return action
+
+def _pack_rules(rules: Rules) -> bytes:
+    fixed = [_plain_action(action) for action in rules.fixed]
+    steered = [_plain_site(site) for site in rules.steered]
+    watched = None if rules.watched is None else _plain_site(rules.watched)
+    return marshal.dumps((rules.folder, fixed, steered, rules.asks, rules.fatal, watched), _MARSHAL_VERSION)
+
+
+def _unpack_rules(packed: bytes) -> Rules:
+    folder, fixed, steered, asks, fatal, watched = marshal.loads(packed)
+    return Rules(
+        folder=folder,
+        fixed=frozenset(map(_named_action, fixed)),
+        steered=frozenset(map(_named_site, steered)),
+        asks=asks,
+        fatal=fatal,
+        watched=None if watched is None else _named_site(watched),
+    )
+
+
+def _plain_action(action: Action) -> _PlainAction:
+    return action.verb.value, action.subject, _plain_site(action.site)
+
+
+def _named_action(plain: _PlainAction) -> Action:
+    verb, subject, site = plain
+    return Action(Verb(verb), subject, _named_site(site))
+
+
+def _plain_site(site: Site) -> _PlainSite:
+    return tuple((file, line, function) for file, line, function in site)
+
+
+def _named_site(plain: _PlainSite) -> Site:
+    return tuple(Frame(*frame) for frame in plain)
+
+
+# SHIM
+STOPPED, ASKING = GuardState.STOPPED, GuardState.ASKING
+WRITE, DELETE, RENAME, NATIVE = Verb.WRITE, Verb.DELETE, Verb.RENAME, Verb.NATIVE
+__all__ = ["Action", "Rules", "Site"]

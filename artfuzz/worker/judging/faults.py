@@ -8,13 +8,13 @@ from typing import Any
 from ..protocol.basics import Input, InputKind, Role, as_bytes
 from ..protocol.failures import Breach, Failure, FailureKind, Signature
 from ..protocol.recipe import Recipe
-from ..results.difference import Leaf, explain, outcome_differences
+from ..results.difference import Difference, explain, outcome_differences
 from ..results.novelty import wording
 from ..results.outcomes import DIED, RAISED, REFUSED, RETURNED, Outcome
 from ..running.objects import BROKEN_INVARIANT, GUARDED
 
 MAX_FRAMES = 40
-Symptoms = dict[Signature, "Leaf | None"]
+Symptoms = dict[Signature, "Difference | None"]
 
 
 class Fault:

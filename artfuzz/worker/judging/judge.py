@@ -9,8 +9,8 @@ from ..channel import ORACLE, OURS, TARGET, Progress
 from ..messages import Remark, Topic
 from ..protocol.basics import Input
 from ..protocol.failures import FailureKind, Signature
-from ..results.difference import place_of
 from ..results.outcomes import RAISED, RETURNED, of_error, portable
+from ..results.paths import place_of
 from ..running.subjects import Subjects
 from .faults import Fault, Scales
 from .properties import Properties, key_fault

@@ -9,6 +9,8 @@ from typing import Any
 from ..channel import CHECK, OURS, TARGET, Progress
 from ..protocol.basics import Input, InputKind, Role, as_bytes
 from ..protocol.failures import Breach, FailureKind, Signature
+from ..protocol.interface import Parameter, first_parameter
+from ..protocol.shapes import Carrier
 from ..results.difference import differences
 from ..results.outcomes import RETURNED, Outcome
 from ..results.plain import ATOMS, plain, show
@@ -16,7 +18,6 @@ from ..running.functions import attempt
 from ..running.subjects import Subjects
 from ..typed.carriers import Files, carried, content_of, files_of_worker
 from ..typed.decoding import Decoder
-from ..typed.known_types import CARRIERS
 from .faults import Fault, reason_of
 
 
@@ -132,25 +133,25 @@ class Properties:
             return handed
         outcome: Outcome
         if self.subjects.kind == InputKind.ARGS:
-            outcome = self.target(value, {self._first()["name"]: handed.value[0]})
+            outcome = self.target(value, {self._first().name: handed.value[0]})
         elif getattr(self.target, "encode", None) and not isinstance(result, (str, bytes)):
             outcome = attempt((), self.subjects.target.subject, result)
         else:
             outcome = self.target(result)
         return outcome
 
-    def _first(self) -> Any:
+    def _first(self) -> Parameter:
         return first_parameter(self.subjects.shape)
 
-    def _carrier(self) -> str:
+    def _carrier(self) -> Carrier | None:
         if self.subjects.kind != InputKind.ARGS:
             return self.subjects.calling["target"].carrier
-        return carrier_of(self._first())
+        return self._first().carrier
 
     def _result(self, outcome: Outcome) -> Any:
         """A target that returns nothing works in place, so its result is its first argument as it left it."""
         if outcome.value is None and outcome.arguments:
-            name = self._first()["name"] if self.subjects.kind == InputKind.ARGS else next(iter(outcome.arguments))
+            name = self._first().name if self.subjects.kind == InputKind.ARGS else next(iter(outcome.arguments))
             return outcome.arguments.get(name)
         return content_of(outcome.value) if self._carrier() else outcome.value
 
@@ -180,16 +181,6 @@ class Properties:
             Signature(f"{family} after {step}", _reworded(detail)): leaf for (family, detail), leaf in found.items()
         }
         return Fault(FailureKind.PROPERTY, symptoms, got, None) if symptoms else None
-
-
-def first_parameter(parameters: list[Any]) -> Any:
-    """The one that a property is about: a method's object only if there is no other."""
-    return next((each for each in parameters if not each.get("receiver")), parameters[0])
-
-
-def carrier_of(parameter: Any) -> str:
-    shape = parameter["shape"]
-    return next((each["tag"] for each in shape.get("options", [shape]) if each.get("tag") in CARRIERS), "")
 
 
 def _reworded(detail: str) -> str:

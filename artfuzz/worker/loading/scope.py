@@ -9,7 +9,7 @@ from types import FunctionType, ModuleType
 from typing import Any
 
 from ..protocol.basics import WORKER_FOLDER
-from ..results.outcomes import in_stdlib
+from ..results.frames import in_stdlib
 
 # Plumbing that targets lean on. Its branches say nothing about the input, and some depend on chance.
 _PLUMBING = frozenset(

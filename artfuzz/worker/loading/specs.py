@@ -16,7 +16,8 @@ from types import ModuleType, SimpleNamespace
 from typing import Any
 
 from ..protocol.basics import PROGRAM_PREFIX, Code, LoadError, Obstacle
-from ..results.outcomes import describe_error, frames_of
+from ..results.errors import describe_error
+from ..results.frames import frames_of
 from ..typed.signatures import parameters_of, required
 
 

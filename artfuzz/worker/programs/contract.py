@@ -12,7 +12,7 @@ from ..protocol.description import Function, Literals
 from .streams import Ending
 
 
-class Survey(NamedTuple):
+class Inspection(NamedTuple):
     """What one start of a program showed of its code."""
 
     literals: Literals

@@ -6,15 +6,15 @@ import os
 import tempfile
 from contextlib import closing
 from functools import partial
-from typing import Callable
 
 from ..feedback.strings import content_of, of_binary
 from ..guard.guard import overhear
+from ..messages import Comparison
 from ..protocol.basics import Input, as_bytes
 from ..protocol.recipe import Recipe
 from ..results.outcomes import Outcome
 from .afl.server import AflProgram, build_of
-from .contract import Link, Survey
+from .contract import Inspection, Link
 from .endings.allowing import Allowance, Verdicts, verdicts_on_loaded
 from .endings.meaning import outcome_of
 from .python.commands import python_command, seems_to_wrap_python
@@ -23,8 +23,6 @@ from .servers import ServerError
 from .shortcuts import Shortcut, slow_notice
 from .spawning import Spawner, command_of, not_counted
 from .streams import PLACEHOLDER, Ending, InputFile
-
-Runner = Callable[[Input], Outcome]
 
 
 class Program:
@@ -46,10 +44,14 @@ class Program:
         elif seems_to_wrap_python(command, content):
             why = "it seems to start Python through a wrapper. Name the script, as in 'exec:python tool.py'"
             self.notices.append(slow_notice(spec, why))
-        self.survey = self._survey()
+        self.inspection = self._survey()
 
-    def _survey(self) -> Survey:
-        survey = Survey([])
+    @property
+    def survey(self) -> Inspection:  # SHIM
+        return self.inspection
+
+    def _survey(self) -> Inspection:
+        survey = Inspection([])
         if self.quick:
             try:
                 with tempfile.TemporaryDirectory() as folder, closing(InputFile(self.command, folder)) as file:
@@ -64,7 +66,9 @@ class Program:
         path = os.path.abspath(next(iter(scripts), self.command[0]))
         verdicts, unknown = verdicts_on_loaded(self.allow) if self.allow and not self.python else ({}, [])
         unknown = [] if self.notices else unknown  # Python code that we cannot see may have such a class
-        return Survey(survey.literals + of_binary(path), files=[path], verdicts=verdicts, unknown_exceptions=unknown)
+        return Inspection(
+            survey.literals + of_binary(path), files=[path], verdicts=verdicts, unknown_exceptions=unknown
+        )
 
     def runner(self, folder: str, state: memoryview) -> RealRunner:
         return RealRunner(self, folder, state)
@@ -76,14 +80,17 @@ class RealRunner:
     def __init__(self, program: Program, folder: str, state: memoryview) -> None:
         self._program, self._state = program, state
         self._file = InputFile(program.command, folder)
-        self._spawn = Spawner(program.command, self._file, state, 2 * program.survey.start_seconds)
-        self._is_allowed = Allowance(program.allow, dict(program.survey.verdicts), self._ask_for_verdicts)
+        self._spawn = Spawner(program.command, self._file, state, 2 * program.inspection.start_seconds)
+        self._is_allowed = Allowance(program.allow, dict(program.inspection.verdicts), self._ask_for_verdicts)
 
     def __call__(self, value: Input) -> Outcome:
         data = as_bytes(value)
         return self._read(self._spawn(data), data)
 
-    def hurried(self, link: Link) -> Runner:
+    def comparisons(self, value: Input) -> list[Comparison]:
+        return []
+
+    def hurried(self, link: Link) -> RealRunner | Shortcut:
         """The quickest runner that the program allows."""
         quick, spawn = self._program.quick, self._spawn
         return (

@@ -9,8 +9,9 @@ import signal
 import time
 from contextlib import suppress
 
+from ..results.exits import signal_name
 from ..results.plain import clip
-from .spawning import signal_name, start
+from .spawning import start
 from .streams import Ending, Output
 
 ORDERS, ANSWERS = 198, 199  # its descriptors, as AFL++ numbers them

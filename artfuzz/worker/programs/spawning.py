@@ -13,6 +13,8 @@ from contextlib import contextmanager, suppress
 
 from ..channel import OURS, Progress
 from ..protocol.basics import PROGRAM_PREFIX, LoadError
+from ..results.exits import signal_name as signal_name  # SHIM
+from .endings.sanitizers import sanitizer_summary as sanitizer_summary  # SHIM
 from .streams import Ending, InputFile, Output
 
 
@@ -27,19 +29,6 @@ def command_of(spec: str) -> list[str]:
             f"{spec!r} names no program that can be run. Put it on PATH, or give the path of an executable file."
         )
     return [os.path.abspath(path), *words[1:]]
-
-
-def signal_name(number: int) -> str:
-    try:
-        return signal.Signals(number).name
-    except ValueError:
-        return f"signal {number}"
-
-
-def sanitizer_summary(stderr: str) -> str:
-    """A sanitizer's last line, which names the kind of error and its place."""
-    _, found, rest = stderr.rpartition("SUMMARY: ")
-    return rest.partition("\n")[0] if found and "Sanitizer" in rest else ""
 
 
 def start(command: list[str], environment: dict[bytes, bytes], descriptors: dict[int, int]) -> int:

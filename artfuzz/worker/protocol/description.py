@@ -3,12 +3,16 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import Any, NamedTuple, Union
+from typing import NamedTuple, Union
 
 from .basics import InputKind
+from .interface import Interface
+from .shapes import Carrier
 
 
 class Regex(NamedTuple):
+    """A regular expression in the target's code."""
+
     pattern: str
     flags: int
 
@@ -31,7 +35,7 @@ class Function(NamedTuple):
 class Calling:
     """How the target, or a property's function, is called."""
 
-    carrier: str  # if it takes its text in a file or a stream, which
+    carrier: Carrier | None  # the file or stream in which it takes its text, if any
     shared: list[str]  # for an inverse, the target's arguments that it gets too
     fresh: bool  # whether it is a method, called on a new object
     queried: bool  # whether it is a method, and the input goes to its class
@@ -46,9 +50,11 @@ class EarlierOracle(NamedTuple):
 
 @dataclass
 class Description:
+    """All that the engine knows about a target, which it never imports itself."""
+
     input: InputKind
-    shape: Any  # the parameters, methods or navigation graph
-    browser: bool
+    interface: Interface
+    browser: bool  # whether the index page takes a Playwright page
     hooks: list[str]  # those of a class's set-up and tear-down methods that it has
     notices: list[str]
     literals: Literals

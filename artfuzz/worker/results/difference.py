@@ -1,183 +1,172 @@
-"""How two results differ, in terms coarse enough that one wrong branch gives few kinds."""
+"""Compare two results by content, and find the first difference of each kind."""
 
 from __future__ import annotations
 
-import math
-import os
 from collections.abc import Iterator
-from typing import Any
+from typing import NamedTuple
 
-from ..protocol.basics import Input, as_bytes
+from ..protocol.basics import Input
 from ..protocol.failures import Signature
-from .outcomes import Outcome
-from .plain import DERIVED, clip, is_object, plain, show
+from .contrasts import (
+    AGAINST_ORACLE,
+    Contrast,
+    Unlike,
+    Voice,
+    common_prefix_length,
+    contrast_numbers,
+    contrast_sizes,
+    contrast_texts,
+    contrast_types,
+)
+from .outcomes import REFUSED, RETURNED, Outcome, Outcomes, steps_of
+from .paths import WHOLE_RESULT, PathStep, ValuePath, Via, name_from_code, place_of
+from .plain import DERIVED, Plain, PlainObject, as_object, clip, plain, show
 
-MAX_KINDS = 8
-_NUMBERS = (bool, int, float)
-_Step = tuple[str, Any]  # "key", "index", "field" or "argument", and which
-Leaf = tuple[tuple[_Step, ...], str, str, Any, Any]  # path, family, detail, target's part, oracle's part
+MAX_KINDS = 8  # for one input; results that differ everywhere would otherwise give a finding for every field
+_MAX_NAME_IN_SIGNATURE = 80
+_SHOWN_PART = 100  # characters of each side
+_TEXT_CONTEXT = 20  # characters that are shown before the first one that differs
 
 
-def differences(got: Any, expected: Any, tolerance: float, source: Input) -> dict[Signature, Leaf]:
-    """The first difference of each kind; none if the results agree."""
+class Difference(NamedTuple):
+    """One place where two results differ, with what each has there."""
+
+    path: ValuePath
+    contrast: Contrast
+    got: Plain
+    expected: Plain
+
+
+def differences(
+    got: object, expected: object, tolerance: float, source: Input, voice: Voice = AGAINST_ORACLE
+) -> dict[Signature, Difference]:
+    """The first difference of each kind between two results of the input `source`. It is empty if they agree."""
     try:
         if (got == expected) is True:
             return {}
     except Exception:
-        pass  # arrays and hostile __eq__ methods are compared by content below
-    found: dict[Signature, Leaf] = {}
-    for leaf in _walk(plain(got), plain(expected), (), tolerance):
-        path, family, detail, _, _ = leaf
-        field = clip(_field(path, source), 80)
-        found.setdefault(Signature(family, f"{detail} in {field}".strip() if field else detail), leaf)
+        pass  # Arrays, and objects whose __eq__ raises, are compared by content below.
+    found: dict[Signature, Difference] = {}
+    for difference in _Walker(tolerance, voice).walk(plain(got), plain(expected), ()):
+        unlike, detail = difference.contrast
+        if name := name_from_code(difference.path, source):
+            detail = f"{detail} in {clip(name, _MAX_NAME_IN_SIGNATURE)}".strip()
+        found.setdefault(Signature(unlike.value, detail), difference)
         if len(found) == MAX_KINDS:
             break
     return found
 
 
-def outcome_differences(got: Outcome, expected: Outcome, tolerance: float, source: Input) -> dict[Signature, Leaf]:
-    """Those of the results, and of the arguments as the calls left them."""
+def outcome_differences(
+    got: Outcome, expected: Outcome, tolerance: float, source: Input
+) -> dict[Signature, Difference]:
+    """The differences between two calls that returned: in their results, and in the arguments as they left them."""
     found = differences(got.value, expected.value, tolerance, source)
-    for name in got.arguments or ():
-        if got.arguments and expected.arguments and name in expected.arguments:
-            changed = differences(got.arguments[name], expected.arguments[name], tolerance, source)
-            for (family, detail), (path, *rest) in changed.items():
-                leaf: Any = ((("argument", name), *path), *rest)
-                found[Signature(family, f"{detail} in {name} after the call".strip())] = leaf
+    if not got.arguments or not expected.arguments:
+        return found
+    for name, argument in got.arguments.items():
+        if name not in expected.arguments:
+            continue
+        for signature, difference in differences(argument, expected.arguments[name], tolerance, source).items():
+            detail = f"{signature.detail} in {name} after the call".strip()
+            path = (PathStep(Via.ARGUMENT, name), *difference.path)
+            found[Signature(signature.family, detail)] = difference._replace(path=path)
     return found
 
 
-def place_of(path: tuple[_Step, ...]) -> str:
-    """Such as result['size'], or items[0] for an argument."""
-    root, steps = (path[0][1], path[1:]) if path and path[0][0] == "argument" else ("result", path)
-    return clip(root + "".join(f".{at}" if step == "field" else f"[{show(at, 40)}]" for step, at in steps), 200)
+def same_outcome(got: Outcomes, expected: Outcomes, tolerance: float) -> bool:
+    """Whether two runs of one input ended alike. Any two rejections do, and any two exceptions of one class."""
+    got_steps, expected_steps = steps_of(got), steps_of(expected)
+    if len(got_steps) != len(expected_steps):
+        return False
+    for ours, theirs in zip(got_steps, expected_steps):
+        if ours.status != theirs.status:
+            return False
+        if ours.status == RETURNED:
+            if outcome_differences(ours, theirs, tolerance, ""):
+                return False
+        elif ours.status != REFUSED and ours.error != theirs.error:
+            return False
+    return True
 
 
-def explain(leaf: Leaf) -> str:
-    """Where a difference lies, with both sides cut down to its surroundings."""
-    path, _, _, got, expected = leaf
-    where = place_of(path)
-    if type(got) is type(expected) and isinstance(got, (str, bytes)):
-        start = max(0, _common_prefix(got, expected) - 20)
-        if start:
-            where, got, expected = f"{where}[{start}:]", got[start:], expected[start:]
-    return f"at {where}: {show(got, 100)} against {show(expected, 100)}" if where != "result" else ""
-
-
-def _field(path: tuple[_Step, ...], source: Input) -> str:
-    """The innermost name on the path that comes from the code rather than from the input."""
-    for step, which in reversed(path):
-        if step == "field":
-            return str(which)
-        named = step == "key" and isinstance(which, str) and which.isidentifier() and len(which) > 1
-        if named and as_bytes(which).lower() not in as_bytes(source).lower():
-            return str(which)
-    return ""
-
-
-def _walk(got: Any, expected: Any, path: tuple[_Step, ...], tolerance: float) -> Iterator[Leaf]:
-    kind = _kind(got)
-    how: tuple[str, str] | None = None
-    if type(got) in _NUMBERS and type(expected) in _NUMBERS:
-        how = _numbers(got, expected, tolerance)
-    elif kind != _kind(expected):
-        absent = "the target" if got is None else "the oracle" if expected is None else ""
-        how = ("types differ", f"{absent} gives None" if absent else "")
-    elif got == expected:
-        return
-    elif is_object(got) and isinstance(got[2], dict) and isinstance(expected[2], dict):
-        yield from _mappings(
-            _comparable(got[2], expected[2]), _comparable(expected[2], got[2]), path, tolerance, "field"
-        )
-    elif kind == "dict":
-        yield from _mappings(got, expected, path, tolerance, "key")
-    elif kind in ("list", "tuple") and len(got) == len(expected):
-        for index, pair in enumerate(zip(got, expected)):
-            yield from _walk(pair[0], pair[1], (*path, ("index", index)), tolerance)
-    elif kind in ("list", "tuple", "frozenset"):
-        how = ("items differ", _sizes(got, expected))
-    elif kind in ("str", "bytes"):
-        how = ("text differs", _texts(got, expected))
-    elif kind == "complex":
-        yield from _walk((got.real, got.imag), (expected.real, expected.imag), path, tolerance)
-    else:
-        how = ("values differ", kind)
-    if how:
-        yield path, *how, got, expected
-
-
-def _comparable(fields: dict[str, Any], others: dict[str, Any]) -> dict[str, Any]:
-    """A property or private field that only one side has is a difference of design, not of result."""
-    derived = fields.get(DERIVED, ())
-    return {
-        name: value for name, value in fields.items() if name != DERIVED and (name in others or name not in derived)
-    }
-
-
-def _kind(value: Any) -> str:
-    return f"{clip(value[1], 80)} object" if is_object(value) else type(value).__name__
-
-
-def _mappings(got: Any, expected: Any, path: tuple[_Step, ...], tolerance: float, step: str) -> Iterator[Leaf]:
-    if got.keys() != expected.keys():
-        yield path, f"{step}s differ", _sizes(got, expected), list(got), list(expected)
-    for key in got:
-        if key in expected:
-            yield from _walk(got[key], expected[key], (*path, (step, key)), tolerance)
-
-
-def _sizes(got: Any, expected: Any) -> str:
-    if len(got) == len(expected):
+def explain(difference: Difference) -> str:
+    """Say where a difference lies, and show both sides there. It is "" if that would only repeat the whole results."""
+    where = place_of(difference.path)
+    got, expected = difference.got, difference.expected
+    if isinstance(got, (str, bytes)) and isinstance(expected, (str, bytes)) and type(got) is type(expected):
+        start = common_prefix_length(_as_text(got), _as_text(expected)) - _TEXT_CONTEXT
+        if start > 0:
+            where = f"{where}[{start}:]"
+            got, expected = got[start:], expected[start:]
+    if where == WHOLE_RESULT:
         return ""
-    return f"the target has {'more' if len(got) > len(expected) else 'fewer'}"
+    return f"at {where}: {show(got, _SHOWN_PART)} against {show(expected, _SHOWN_PART)}"
 
 
-def _numbers(got: Any, expected: Any, tolerance: float) -> tuple[str, str] | None:
-    if got == expected or (got != got and expected != expected):
-        return None
-    if isinstance(got, bool) and isinstance(expected, bool):
-        return "answers differ", f"the target says {got}"
-    if any(isinstance(side, float) and not math.isfinite(side) for side in (got, expected)):
-        return "numbers differ", "one is not finite"
-    if isinstance(got, int) and isinstance(expected, int):
-        if abs(got - expected) == 1:
-            return "integers differ", f"the target's is one too {'high' if got > expected else 'low'}"
-        family = "integers differ"
-    else:
-        family = "numbers differ"
-        if max(abs(got), abs(expected)) < 1e308:
-            if tolerance and math.isclose(got, expected, rel_tol=tolerance, abs_tol=tolerance):
-                return None
-            if math.isclose(got, expected, rel_tol=1e-9):
-                return family, "in the last digits"
-    if (got < 0) != (expected < 0):
-        return family, "in sign"
-    return family, f"the target's is too {'large' if abs(got) > abs(expected) else 'small'}"
+class _Walker:
+    """Goes through two plain values side by side."""
+
+    def __init__(self, tolerance: float, voice: Voice) -> None:
+        self._tolerance = tolerance
+        self._voice = voice
+
+    def walk(self, got: Plain, expected: Plain, path: ValuePath) -> Iterator[Difference]:
+        """Every difference at or below `path`, in the order of `got`."""
+        if isinstance(got, (int, float)) and isinstance(expected, (int, float)):
+            if contrast := contrast_numbers(got, expected, self._tolerance, self._voice):
+                yield Difference(path, contrast, got, expected)
+            return
+        got_object, expected_object = as_object(got), as_object(expected)
+        if _type_name(got, got_object) != _type_name(expected, expected_object):
+            yield Difference(path, contrast_types(got, expected, self._voice), got, expected)
+        elif got == expected:
+            return
+        elif got_object and expected_object:
+            ours, theirs = got_object.content, expected_object.content
+            if isinstance(ours, dict) and isinstance(theirs, dict):
+                yield from self._walk_mappings(_comparable(ours, theirs), _comparable(theirs, ours), path, Via.FIELD)
+            else:
+                yield Difference(path, Contrast(Unlike.VALUES, _type_name(got, got_object)), got, expected)
+        elif isinstance(got, dict) and isinstance(expected, dict):
+            yield from self._walk_mappings(got, expected, path, Via.KEY)
+        elif isinstance(got, (list, tuple)) and isinstance(expected, (list, tuple)) and len(got) == len(expected):
+            by_index = Via.INDEX
+            for index, item in enumerate(got):
+                yield from self.walk(item, expected[index], (*path, PathStep(by_index, index)))
+        elif isinstance(got, (list, tuple, frozenset)) and isinstance(expected, (list, tuple, frozenset)):
+            yield Difference(path, contrast_sizes(Unlike.ITEMS, got, expected, self._voice), got, expected)
+        elif isinstance(got, (str, bytes)) and isinstance(expected, (str, bytes)):
+            yield Difference(path, contrast_texts(_as_text(got), _as_text(expected), self._voice), got, expected)
+        elif isinstance(got, complex) and isinstance(expected, complex):
+            yield from self.walk((got.real, got.imag), (expected.real, expected.imag), path)
+
+    def _walk_mappings(
+        self, got: dict[Plain, Plain], expected: dict[Plain, Plain], path: ValuePath, via: Via
+    ) -> Iterator[Difference]:
+        if got.keys() != expected.keys():
+            unlike = Unlike.FIELDS if via is Via.FIELD else Unlike.KEYS
+            yield Difference(path, contrast_sizes(unlike, got, expected, self._voice), list(got), list(expected))
+        for key, item in got.items():
+            if key in expected:
+                yield from self.walk(item, expected[key], (*path, PathStep(via, key)))
 
 
-def _texts(got: Any, expected: Any) -> str:
-    if isinstance(got, bytes):
-        got, expected = got.decode("latin-1"), expected.decode("latin-1")
-    at = _common_prefix(got, expected)
-    if len(got) == len(expected):
-        if got.lower() == expected.lower():
-            return "in case"
-        changed = {_class_of(theirs) for ours, theirs in zip(got, expected) if ours != theirs}
-        return f"the target changes {changed.pop()}" if len(changed) == 1 else ""
-    shorter, longer = sorted((got, expected), key=len)
-    rest = iter(longer[at:])
-    if not all(character in rest for character in shorter[at:]):
-        return ""
-    return f"the target {'adds' if longer is got else 'drops'} {_class_of(longer[at])}"
+def _type_name(value: Plain, parts: PlainObject | None) -> str:
+    """The name of a plain value's type, or of the class that it stands for if it has an object's `parts`."""
+    return f"{clip(parts.class_name, _MAX_NAME_IN_SIGNATURE)} object" if parts else type(value).__name__
 
 
-def _common_prefix(first: Any, second: Any) -> int:
-    return len(os.path.commonprefix([first, second]))
+def _comparable(fields: dict[Plain, Plain], others: dict[Plain, Plain]) -> dict[Plain, Plain]:
+    """An object's fields, less the derived ones that the other object lacks.
+
+    A property or private field that only one side has is a difference of design, not of result.
+    """
+    derived = fields.get(DERIVED)
+    one_sided = [name for name in derived if name not in others] if isinstance(derived, tuple) else []
+    return {name: value for name, value in fields.items() if name != DERIVED and name not in one_sided}
 
 
-def _class_of(character: str) -> str:
-    if not character.isascii():
-        return "a non-ASCII character"
-    if character.isalnum():
-        return "a letter or digit"
-    return "punctuation" if "!" <= character <= "~" else "a space or control character"
+def _as_text(value: str | bytes) -> str:
+    """Text as it is, and bytes as one character each."""
+    return value if isinstance(value, str) else value.decode("latin-1")

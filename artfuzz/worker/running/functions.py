@@ -10,13 +10,15 @@ from typing import Any
 
 from ..loading.specs import load
 from ..protocol.basics import Code, Input, LoadError
+from ..protocol.interface import Parameter
+from ..protocol.shapes import Carrier
 from ..results.outcomes import RETURNED, Outcome, of_error
 from ..typed.carriers import Files, carried, content_of
-from ..typed.decoding import Decoder, Invalid, spread
-from ..typed.known_types import FILE, SCALARS
+from ..typed.decoding import Decoder, Invalid, can_change
+from ..typed.known_types import FILE
+from ..typed.passing import spread
 
 _FINISHED = frozenset({type(None), bool, int, float, str, bytes, list, tuple, dict, set})
-_FIXED = frozenset(f"${tag}" for tag in ("float", "bytes", "enum", "frozenset", "iterator", *SCALARS))
 
 
 def attempt(allowed: tuple[type, ...], function: Any, /, *args: Any, **kwargs: Any) -> Outcome:
@@ -51,7 +53,9 @@ async def settle(result: Any) -> Any:
 class TextFunction:
     """A callable of one str or bytes. `encode` serves one that wants bytes while the inputs are text."""
 
-    def __init__(self, function: Any, allowed: tuple[type, ...], encode: Any, carrier: str, files: Files) -> None:
+    def __init__(
+        self, function: Any, allowed: tuple[type, ...], encode: Any, carrier: Carrier | None, files: Files
+    ) -> None:
         self.function = function
         self.allowed = allowed
         self.encode = encode
@@ -72,7 +76,7 @@ class TextFunction:
 class ArgumentsFunction:
     """A callable of several parameters. Each call decodes afresh, as the last may have changed its lists."""
 
-    def __init__(self, function: Any, allowed: tuple[type, ...], decoder: Decoder, parameters: Any) -> None:
+    def __init__(self, function: Any, allowed: tuple[type, ...], decoder: Decoder, parameters: list[Parameter]) -> None:
         self.function = function
         self.allowed = allowed
         self.decoder = decoder
@@ -84,7 +88,12 @@ class ArgumentsFunction:
 
 
 def call_with(
-    allowed: tuple[type, ...], function: Any, decoder: Decoder, parameters: Any, encoded: Any, replaced: Any = ()
+    allowed: tuple[type, ...],
+    function: Any,
+    decoder: Decoder,
+    parameters: list[Parameter],
+    encoded: Any,
+    replaced: Any = (),
 ) -> Outcome:
     """The outcome includes the arguments that the call could change, as it left them."""
     arguments: dict[str, Any] = {}
@@ -100,16 +109,6 @@ def call_with(
         left = {name: content_of(arguments[name]) for name in arguments if can_change(name, encoded.get(name))}
         outcome.arguments = left or None
     return outcome
-
-
-def can_change(name: str, encoded: Any) -> bool:
-    """A method's own object is left out, since two classes may keep their state as they like."""
-    if isinstance(encoded, dict):
-        ((tag, content),) = encoded.items()
-        return (
-            any(can_change("", item) for item in content) if tag == "$tuple" else tag not in _FIXED and name != "self"
-        )
-    return isinstance(encoded, list)
 
 
 def keyed_at_home(run: Any, spec: Code | None) -> Any:

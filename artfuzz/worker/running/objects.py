@@ -5,10 +5,12 @@ from __future__ import annotations
 import json
 from typing import Any
 
-from ..loading.classes import CONSTRUCTOR, GUARD, INVARIANT, uses_browser
+from ..loading.classes import GUARD, INVARIANT, uses_browser
 from ..protocol.basics import Input, LoadError
 from ..protocol.failures import Signature
-from ..results.outcomes import RAISED, REFUSED, RETURNED, Outcome, describe_error
+from ..protocol.interface import CONSTRUCTOR
+from ..results.errors import describe_error
+from ..results.outcomes import RAISED, REFUSED, RETURNED, Outcome
 from ..typed.decoding import Decoder
 from .functions import attempt, call_with
 
@@ -120,7 +122,7 @@ class PageRunner(_Runner):
 
     def _prepare(self) -> None:
         self.browser = None
-        self.parameters = {(edge["from"], edge["call"]): edge["parameters"] for edge in self.shape["edges"]}
+        self.parameters = {(edge.source, edge.call): edge.parameters for edge in self.shape.edges}
         super()._prepare()
         if uses_browser(self.owner):
             from .browser import Browser

@@ -20,10 +20,10 @@ from ..loading.earlier import Arity, arity_of
 from ..loading.isolation import prefer
 from ..messages import Done, Reaped, Refused
 from ..portability import forks_safely
-from ..programs.spawning import signal_name
 from ..protocol.basics import BOOT, Input, InputKind, LoadError
 from ..protocol.failures import Signature
 from ..protocol.recipe import CODE_FIELDS, Recipe
+from ..results.exits import signal_name
 from ..results.outcomes import DIED, Outcome, portable
 from ..typed.carriers import files_of_worker
 from .functions import keyed_at_home

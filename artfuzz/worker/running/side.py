@@ -15,8 +15,9 @@ from ..protocol.recipe import Recipe
 from ..typed.carriers import Files, files_of_worker
 from ..typed.decoding import Decoder
 from ..typed.namespaces import Unresolved
-from ..typed.signatures import ShapeReader, own_parameters, parameters_of, receiver_of, required
-from ..typed.text_parameter import Takes, reads_bytes, what_it_takes
+from ..typed.reading.parameters import ShapeReader, TextParameter
+from ..typed.reading.text_parameter import Takes, reads_bytes, what_it_takes
+from ..typed.signatures import own_parameters, parameters_of, receiver_of, required
 from . import fdp
 from .functions import ArgumentsFunction, TextFunction
 from .objects import CallRunner, GraphRunner, PageRunner
@@ -56,7 +57,7 @@ class Side:
             subject = on_generated_instance(owner, subject.__name__)
         if self.code == self.recipe.target:
             self.reader.own_module = getattr(subject, "__module__", "")
-        self.reader.file_holds = "bytes" if self.recipe.input == "bytes" or reads_bytes(subject) else "str"
+        self.reader.files_are_binary = self.recipe.input == "bytes" or reads_bytes(subject)
         return subject
 
     def _wants(self) -> InputKind | None:
@@ -85,7 +86,7 @@ class Side:
         is_text = self.takes.kind != InputKind.ARGS and not self.takes.is_open and first.name not in self.recipe.vary
         if needed and not self.takes.carrier and (is_text or not is_told or self.recipe.input in ("str", "bytes")):
             kind = self.recipe.input if self.recipe.input in ("str", "bytes") else self.takes.kind
-            self.reader.text_parameter = first.name, kind or "str"
+            self.reader.text_parameter = TextParameter(first.name, kind or InputKind.STR)
         return InputKind.ARGS
 
     def _takes(self, first: inspect.Parameter) -> Takes:
@@ -136,6 +137,6 @@ class Side:
         decoder = Decoder({**dict(classes), **self.reader.classes}, made)
         if kind != InputKind.ARGS:
             return (CallRunner if kind == InputKind.CALLS else PageRunner)(self.subject, self.allowed, decoder, shape)
-        if receiver_of(self.subject) and shape[0].get("receiver"):  # whatever the other side calls its class
-            decoder.classes[shape[0]["shape"]["name"]] = receiver_of(self.subject)
+        if receiver_of(self.subject) and shape[0].is_receiver:  # whatever the other side calls its class
+            decoder.classes[shape[0].shape.name] = receiver_of(self.subject)
         return ArgumentsFunction(self.subject, self.allowed, decoder, shape)

@@ -5,26 +5,30 @@ from __future__ import annotations
 import inspect
 import sys
 from contextlib import suppress
+from dataclasses import replace
 from typing import Any
 
-from ..loading.classes import CONSTRUCTOR, HOOKS, uses_browser
+from ..loading.classes import HOOKS, uses_browser
 from ..loading.isolation import oracle_folders
 from ..loading.scope import file_of_module
 from ..loading.specs import is_program, load
 from ..protocol.basics import InputKind, LoadError
 from ..protocol.description import Calling, Description, Function, Literals
+from ..protocol.interface import CONSTRUCTOR, Graph, Methods
 from ..protocol.recipe import Recipe
-from ..results.outcomes import in_stdlib
+from ..protocol.shapes import TextShape
+from ..results.frames import in_stdlib
 from ..typed.namespaces import Unresolved
-from ..typed.signatures import STARS, ShapeReader, own_parameters, parameters_of, receiver_of, required
-from ..typed.text_parameter import what_it_takes
+from ..typed.reading.parameters import ShapeReader
+from ..typed.reading.text_parameter import what_it_takes
+from ..typed.signatures import STARS, own_parameters, parameters_of, receiver_of, required
 from .side import Side
 
 _AS_TEXT = "To fuzz the constructor with text, pass --input str."
 
 
 class Subjects:
-    def __init__(self, recipe: Recipe, graph: Any) -> None:
+    def __init__(self, recipe: Recipe, graph: Graph | None) -> None:
         self.recipe = recipe
         self.notices: list[str] = []
         folders = oracle_folders(recipe)
@@ -100,7 +104,7 @@ class Subjects:
     def _calling(self, role: str) -> Calling:
         function = self.target.subject if role == "target" else getattr(self, role)
         marks = vars(function) if inspect.isfunction(function) else {}
-        calling = Calling(carrier="", shared=[], fresh="fresh" in marks, queried="queried" in marks)
+        calling = Calling(carrier=None, shared=[], fresh="fresh" in marks, queried="queried" in marks)
         if role == "target" and self.kind.is_text:
             calling.carrier = self.target.takes.carrier
         elif role == "inverse" and function:
@@ -114,11 +118,9 @@ class Subjects:
         varied, fixed = self._parameter_names()
         if self.kind.is_sequence:
             lists = (
-                self.shape.values()
-                if self.kind == InputKind.CALLS
-                else [each["parameters"] for each in self.shape["edges"]]
+                self.shape.values() if self.kind == InputKind.CALLS else [edge.parameters for edge in self.shape.edges]
             )
-            varied = sorted({each["name"] for parameters in lists for each in parameters})
+            varied = sorted({each.name for parameters in lists for each in parameters})
         for name in self.recipe.vary:
             if name not in varied:
                 choices = f"Choose from {', '.join(fixed or varied)}." if fixed or varied else "It tells none."
@@ -126,7 +128,7 @@ class Subjects:
         if self.kind.is_text and self.target.takes.has_others and not self.recipe.input:
             self.notices.append(f"{varied[0]} is only given text. To try the rest of its type: --vary {varied[0]}")
 
-    def _shape(self, sides: list[Any], graph: Any) -> Any:
+    def _shape(self, sides: list[Any], graph: Graph | None) -> Any:
         if self.kind == InputKind.ARGS:
             try:
                 return self.target.shape(InputKind.ARGS)
@@ -141,7 +143,7 @@ class Subjects:
             return self._graph(graph)
         return None
 
-    def _shared_methods(self, tables: list[dict[str, Any]]) -> dict[str, Any]:
+    def _shared_methods(self, tables: list[dict[str, Any]]) -> Methods:
         methods = {}
         reasons = []
         for name in tables[0]:
@@ -151,31 +153,31 @@ class Subjects:
             if usable:
                 methods[name] = max(usable, key=len)  # the side with annotations knows more
             elif name == CONSTRUCTOR:
-                raise LoadError(f"{tables[0][name]} {_AS_TEXT}")
+                raise LoadError(f"{tables[0][name].reason} {_AS_TEXT}")
             else:
-                reasons.append(tables[0][name])
+                reasons.append(tables[0][name].reason)
         if len(methods) == 1:
-            taken = [each["shape"]["type"] for each in methods[CONSTRUCTOR]]
-            if taken in (["str"], ["bytes"]) and self.recipe.input is None:
-                self.kind = InputKind(taken[0])  # a class that parses its one argument, and has no more to it
+            taken = [each.shape for each in methods[CONSTRUCTOR]]
+            if len(taken) == 1 and isinstance(taken[0], TextShape) and self.recipe.input is None:
+                self.kind = InputKind(taken[0].type_name)  # a class that only parses its one argument
                 return methods
             raise LoadError(reasons[0] if reasons else f"There is no public method to call. {_AS_TEXT}")
         self.notices += [f"Left out a method. {reason}" for reason in reasons]
         return methods
 
-    def _graph(self, drawn: Any) -> Any:
-        read = self.target.shape(InputKind.PAGES) if self.target.subject else {"edges": []}
+    def _graph(self, drawn: Graph | None) -> Graph:
+        read = self.target.shape(InputKind.PAGES) if self.target.subject else Graph("", [])
         graph = drawn or read
         # A drawing knows only the names of parameters; annotations know their types.
-        typed = {(edge["from"], edge["call"]): edge["parameters"] for edge in read["edges"]}
+        typed = {(edge.source, edge.call): edge.parameters for edge in read.edges}
         edges = [
-            {**edge, "parameters": typed.get((edge["from"], edge["call"]), edge["parameters"])}
-            for edge in graph["edges"]
-            if edge["call"] not in self.recipe.exclude
+            replace(edge, parameters=typed.get((edge.source, edge.call), edge.parameters))
+            for edge in graph.edges
+            if edge.call not in self.recipe.exclude
         ]
-        if not any(edge["from"] == graph["index"] for edge in edges):
-            raise LoadError(f"No edge leaves {graph['index']}. Annotate each method with the page that it returns.")
-        return {"index": graph["index"], "edges": edges}
+        if not any(edge.source == graph.index for edge in edges):
+            raise LoadError(f"No edge leaves {graph.index}. Annotate each method with the page that it returns.")
+        return Graph(graph.index, edges)
 
     def describe(self, literals: Literals, files: list[str], functions: list[Function]) -> Description:
         file = None
@@ -184,7 +186,7 @@ class Subjects:
             file = inspect.getfile(inspect.unwrap(self.target.subject))
         return Description(
             input=self.kind,
-            shape=self.shape,
+            interface=self.shape,
             browser=self.kind == InputKind.PAGES and uses_browser(self.target.subject),
             hooks=[name for name in HOOKS if hasattr(self.target.subject, name)],
             notices=self.notices,
@@ -204,9 +206,9 @@ class Subjects:
             return [], []
         parameters, owner = own_parameters(self.target.subject) or [], receiver_of(self.target.subject)
         first = (required(parameters) or parameters)[:1]
-        varied = [each["name"] for each in self.shape] if self.kind == InputKind.ARGS else [each.name for each in first]
+        varied = [each.name for each in self.shape] if self.kind == InputKind.ARGS else [each.name for each in first]
         if owner:
-            varied = [*self.shape[0]["shape"]["fields"], *varied[1:]]
+            varied = [*self.shape[0].shape.fields, *varied[1:]]
         owner = owner or (vars(self.target.subject).get("fresh") if inspect.isfunction(self.target.subject) else None)
         parameters += parameters_of(owner) or [] if owner else []
         return varied, [each.name for each in parameters if each.name not in varied]

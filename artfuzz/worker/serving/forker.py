@@ -36,7 +36,7 @@ from ..messages import (
 )
 from ..portability import adopt_orphans, descendants, forks_safely, peak_memory
 from ..protocol.basics import DUMP_STACK, SAMPLE_STACK, LoadError
-from ..results.outcomes import describe_error
+from ..results.errors import describe_error
 from . import spy, switch
 from .session import Session
 from .study import Study

@@ -62,8 +62,8 @@ class Session:
         self._kinds: set[Any] = set()
         self._remarked: set[tuple[Topic, str]] = set()
         self._run_by_failures: set[int] = set()
-        edges = subjects.shape["edges"] if subjects.kind == InputKind.PAGES else []
-        self._edges = {(edge["from"], edge["call"], edge["to"]): index for index, edge in enumerate(edges)}
+        edges = subjects.shape.edges if subjects.kind == InputKind.PAGES else []
+        self._edges = {(edge.source, edge.call, edge.destination): index for index, edge in enumerate(edges)}
 
     def run_batch(self, request: RunBatch) -> Done[None]:
         coverage, kinds, clock = self.coverage, self._kinds, time.monotonic

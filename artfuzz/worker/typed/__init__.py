@@ -1,1 +1,4 @@
-"""Typed arguments: annotations read into shapes, and values of those shapes to and from JSON."""
+"""Typed arguments: annotations read into shapes, and values of those shapes to and from JSON.
+
+To add a type of argument, see `known_types.py`.
+"""

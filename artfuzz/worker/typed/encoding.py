@@ -1,4 +1,4 @@
-"""Put a Python value into its JSON form, and say what annotation would describe some values."""
+"""Put a Python value into its JSON form. `decoding.py` is the way back."""
 
 from __future__ import annotations
 
@@ -6,92 +6,64 @@ import enum
 import io
 import math
 from collections.abc import Mapping
-from pathlib import Path
+from pathlib import Path, PurePath
 from typing import Any
 
-from .known_types import FILE, HOLDERS, SCALARS, TAGS, name_of
+from ..protocol.shapes import Json
+from .entries import key_of
+from .known_types import FILE, HOLDERS, SCALARS, TAGS
 from .namespaces import Unsupported
-from .records import fields_of
-from .shapes import stored_name
+from .records import fields_of, stored_name
 
-MAX_FILE = 1 << 20
-_ATOMS = (bool, int, float, str, bytes)
+MAX_SIZE = 1 << 20  # the bytes of a file, or the items of a list or range; anything larger makes a useless seed
 
 
-def float_form(value: float) -> Any:
+def encoded_float(value: float) -> Json:
+    """Return the JSON form of a float. JSON has no NaN and no infinities."""
     return value if math.isfinite(value) else {"$float": str(value)}
 
 
-def encoded(value: Any) -> Any:
-    kind = type(value)
+def encoded(value: Any) -> Json:
+    """Return the JSON form of a value, or raise `Unsupported`. A file or a stream is stored as what it holds."""
+    cls = type(value)
     if isinstance(value, enum.Enum):
-        return {"$enum": [kind.__name__, value.name]}
+        return {"$enum": [cls.__name__, value.name]}
     if isinstance(value, float):
-        return float_form(float(value))
+        return encoded_float(float(value))
     if isinstance(value, bytes):
         return {"$bytes": value.decode("latin-1")}
-    if value is None or isinstance(value, _ATOMS):
+    if value is None or isinstance(value, (int, str)):
         return value
-    fields = fields_of(kind)
+    fields = fields_of(cls)
     if fields is not None:
-        present = [each for each in fields if hasattr(value, each.attribute)]
-        return {
-            "$class": [stored_name(kind), {each.keyword: encoded(getattr(value, each.attribute)) for each in present}]
-        }
-    tag = TAGS.get(name_of(kind))
+        present = [field for field in fields if hasattr(value, field.attribute)]
+        arguments = {field.keyword: encoded(getattr(value, field.attribute)) for field in present}
+        return {"$class": [stored_name(cls), arguments]}
+    tag = "aware_datetime" if is_aware_datetime(value) else TAGS.get(key_of(cls), "")
     if tag in SCALARS:
-        return {f"${'aware_' * _is_aware(value)}{tag}": SCALARS[tag].write(value)}
-    if tag == FILE and not (isinstance(value, Path) and value.is_file() and value.stat().st_size <= MAX_FILE):
-        raise Unsupported(f"the path {value}, which is no file of up to 1 MiB")
-    if tag:
-        return {f"${tag}": encoded(HOLDERS[tag].content(value))}
-    if isinstance(value, io.IOBase) and isinstance(getattr(value, "name", None), str):  # an open file
-        data = encoded(Path(value.name))["$file"]  # type: ignore[attr-defined]
-        return {"$text_stream" if isinstance(value, io.TextIOBase) else "$binary_stream": data}
+        return {f"${tag}": SCALARS[tag].write(value)}
+    if tag == FILE:
+        return {f"${tag}": _file_content(value)}
+    if tag in HOLDERS:
+        return {f"${tag}": encoded(HOLDERS[tag].content_of(value))}
+    if isinstance(value, io.IOBase):
+        file_name = getattr(value, "name", None)
+        if isinstance(file_name, str):
+            marked_tag = "$text_stream" if isinstance(value, io.TextIOBase) else "$binary_stream"
+            return {marked_tag: _file_content(Path(file_name))}
     if isinstance(value, Mapping):
         return {"$dict": [[encoded(key), encoded(item)] for key, item in value.items()]}
-    if isinstance(value, (list, range)) and len(value) <= MAX_FILE:
-        return list(map(encoded, value))
-    raise Unsupported(f"a value of type {kind.__name__}")
+    if isinstance(value, (list, range)) and len(value) <= MAX_SIZE:
+        return [encoded(item) for item in value]
+    raise Unsupported(f"a value of type {cls.__name__}")
 
 
-def _is_aware(value: Any) -> bool:
-    return name_of(type(value)) == "datetime.datetime" and value.tzinfo is not None
+def _file_content(path: PurePath) -> Json:
+    if not (isinstance(path, Path) and path.is_file() and path.stat().st_size <= MAX_SIZE):
+        raise Unsupported(f"the path {path}, which is no file of up to 1 MiB")
+    return encoded(HOLDERS[FILE].content_of(path))
 
 
-def annotation_for(values: list[Any], visible: dict[str, Any]) -> str:
-    """`visible` holds the names that the annotation can use as they are."""
-    by_kind: dict[type, list[Any]] = {}
-    for value in values:
-        by_kind.setdefault(type(value), []).append(value)
-    options = {_annotation(kind, each, visible): None for kind, each in by_kind.items()}
-    return " | ".join(sorted(options, key=lambda option: option == "None")) or "Any"
-
-
-def _annotation(kind: Any, values: list[Any], visible: dict[str, Any]) -> str:
-    def of(parts: Any) -> str:
-        return annotation_for(list(parts), visible)
-
-    if kind is type(None):
-        return "None"
-    if issubclass(kind, io.IOBase):
-        kind = io.StringIO if issubclass(kind, io.TextIOBase) else io.BytesIO
-    elif issubclass(kind, Path):
-        kind = Path
-    elif issubclass(kind, (Mapping, list, range)) and name_of(kind) not in TAGS:
-        kind = dict if issubclass(kind, Mapping) else list
-    elif not issubclass(kind, enum.Enum):
-        kind = next((atom for atom in _ATOMS if issubclass(kind, atom)), kind)
-    is_visible = kind.__module__ == "builtins" or visible.get(kind.__name__) is kind
-    name = kind.__name__ if is_visible else f"_module({kind.__module__!r}).{kind.__qualname__}"
-    if any(map(_is_aware, values)):
-        return "_aware_datetime"
-    if issubclass(kind, Mapping):
-        keys, items = (key for each in values for key in each), (item for each in values for item in each.values())
-        return f"{name}[{of(keys)}, {of(items)}]"
-    if kind is tuple and len(set(map(len, values))) == 1 and values[0]:
-        return f"tuple[{', '.join(map(of, zip(*values)))}]"
-    tag = TAGS.get(name_of(kind))
-    if kind is list or (tag in HOLDERS and HOLDERS[tag].holds in ("list", "members")):
-        return f"{name}[{of(item for each in values for item in each)}{', ...' * (kind is tuple)}]"
-    return str(name)
+def is_aware_datetime(value: Any) -> bool:
+    """Say whether a value is a datetime with a time zone, which has a tag of its own."""
+    return key_of(type(value)) == "datetime.datetime" and value.tzinfo is not None

@@ -1,180 +1,257 @@
-"""The types that need no more than an entry here to be generated, shrunk, stored, shown and exported.
+"""The types of argument that need no more than an entry here to be generated, shrunk, stored, shown and exported.
 
-A `Scalar` is put together from a few numbers. A `Holder` is another container for a list, a dict or text.
-Each is stored as {"$tag": content}. Classes go by name, so that none is imported before it is used.
+To add a type, add one entry to one of the two tables below. No other code has to change.
+
+If a value is made from one list, dict, str or bytes, add a `Holder` to `HOLDERS`:
+
+    "user_string": Holder("collections.UserString", Holds.STR),
+
+By default a value is built as `UserString(content)`, is written that way in findings and tests, and is taken apart with
+`str(value)`. Give `make`, `source` or `unpack` where that does not fit, and `is_mutable=False` if it cannot change.
+
+If a value is put together from a few numbers, add a `Scalar` to `SCALARS`:
+
+    "ipv4_interface": Scalar(
+        "ipaddress.IPv4Interface",
+        parts=(_whole(0, 2**32 - 1), _whole(0, 32)),
+        split=lambda value: (int(value), value.network.prefixlen),
+        join=lambda cls, address, prefix: cls((address, prefix)),
+    ),
+
+By default it is stored as `str(value)`, read back as `cls(content)` and written in tests as `repr(value)`. Give
+`write`, `parse` or `source` where that does not fit. An exported test imports the class by its own name, so the source
+must not put the module before it. `entries.py` describes every field of both kinds of entry.
+
+The key of an entry is its tag: a value is stored as {"$tag": content}, so a tag must never change once it is released.
+Classes go by name, so that a worker imports none that the target does not use.
+
+`tests/inputs/typed/test_forms.py` tries every entry by itself. Name the new type in the table of types in
+`docs/structured.md`, and its tag in `docs/formats.md`.
 """
 
 from __future__ import annotations
 
-import importlib
 import io
-from typing import Any, Callable, NamedTuple
+from typing import TYPE_CHECKING, Any
 
-Shape = dict[str, Any]
+from ..protocol.shapes import Carrier, Json, NumberShape
+from .entries import Holder, Holds, Scalar, class_named, lookup_key
+
+if TYPE_CHECKING:
+    from datetime import date, datetime, time, timedelta, timezone, tzinfo
+    from decimal import Decimal
+
+FILE = Carrier.FILE.value
+
+HOLDERS: dict[str, Holder] = {
+    "tuple": Holder("builtins.tuple", Holds.LIST),
+    "set": Holder("builtins.set", Holds.MEMBERS, also_for=("collections.abc.Set", "collections.abc.MutableSet")),
+    "frozenset": Holder("builtins.frozenset", Holds.MEMBERS, is_mutable=False),
+    "deque": Holder("collections.deque", Holds.LIST),
+    # A call does use up an iterator, but how far it got is no part of its outcome.
+    "iterator": Holder("collections.abc.Iterator", Holds.LIST, make=iter, source="iter({})", is_mutable=False),
+    "ordered_dict": Holder("collections.OrderedDict", Holds.DICT),
+    "bytearray": Holder("builtins.bytearray", Holds.BYTES),
+    "memoryview": Holder("builtins.memoryview", Holds.BYTES),
+    Carrier.TEXT_STREAM.value: Holder(
+        "io.StringIO",
+        Holds.STR,
+        also_for=("typing.TextIO", "io.TextIOBase"),
+        unpack=io.StringIO.getvalue,
+    ),
+    Carrier.BINARY_STREAM.value: Holder(
+        "io.BytesIO",
+        Holds.BYTES,
+        also_for=("typing.BinaryIO", "io.BufferedIOBase", "io.IOBase"),
+        unpack=io.BytesIO.getvalue,
+    ),
+    # The path of a real file with the content in it. `carriers.Files` makes these, since it has a folder for them.
+    FILE: Holder(
+        "pathlib.Path",
+        Holds.FILE_CONTENT,
+        also_for=("pathlib.PosixPath", "pathlib.PurePath", "os.PathLike"),
+        unpack=lambda path: path.read_bytes(),
+        source="file_with({})",
+    ),
+}
 
 
-def name_of(kind: Any) -> str:
-    """The package and the class, whichever private module defines it in this release of Python."""
-    package = str(getattr(kind, "__module__", "")).partition(".")[0].lstrip("_")
-    return f"{package}.{getattr(kind, '__name__', '')}"
+def _whole(low: int | None = None, high: int | None = None) -> NumberShape:
+    """Return the shape of a part that is an integer within these bounds."""
+    return NumberShape(is_whole=True, low=low, high=high)
 
 
-def class_named(name: str) -> Any:
-    module, _, attribute = name.partition(".")
-    return getattr(importlib.import_module(module), attribute)
+_BASE_YEAR = 2000  # The year of a date is counted from here, so that this is where it shrinks to.
+_FLOAT = NumberShape(is_whole=False)
+_BYTE = _whole(0, 255)
+_MICROSECOND = _whole(0, 999_999)
+_DATE = (_whole(1 - _BASE_YEAR, 9999 - _BASE_YEAR), _whole(1, 12), _whole(1, 31))
+_TIME = (_whole(0, 23), _whole(0, 59), _whole(0, 59), _MICROSECOND)
+_ZONE = _whole(-48, 56)  # in quarters of an hour, from UTC-12 to UTC+14, which covers the zones in use
 
 
-class Scalar(NamedTuple):
-    name: str
-    parts: tuple[Shape, ...]
-    join: Callable[..., Any]  # from the class and the parts to a value
-    split: Callable[[Any], tuple[Any, ...]]
-    parse: Callable[[Any, Any], Any] = lambda kind, content: kind(content)
-    write: Callable[[Any], Any] = str
-    source: Callable[[Any], str] = repr
-    special: tuple[Any, ...] = ()  # contents worth trying that parts would seldom or never give
-
-    def value(self, content: Any) -> Any:
-        return self.parse(class_named(self.name), content)
-
-    def content(self, parts: Any) -> Any:
-        return self.write(self.join(class_named(self.name), *parts))
-
-
-class Holder(NamedTuple):
-    names: tuple[str, ...]  # the annotations that ask for it; the first is the class of what it makes
-    holds: str  # "list", "members" (a list without repeats), "dict", "str", "bytes", or "text" for either
-    make: Callable[[Any], Any] | None = None  # by default, that class
-    source: str = ""  # by default, a call of that class
-    content: Callable[[Any], Any] = list  # the way back
-
-
-def _whole(low: int, high: int) -> Shape:
-    return {"type": "int", "low": low, "high": high}
-
-
-def _date(year: int, month: int, day: int) -> tuple[int, int, int]:
-    """Years count from 2000, so that this is where they shrink to. A day past its month's end is the last."""
+def _join_date(cls: type[date], years: int, month: int, day: int, *time_of_day: int | tzinfo) -> date:
+    """Make a date or a datetime. A day past the end of its month becomes the last."""
     import calendar
 
-    return 2000 + year, month, min(day, calendar.monthrange(2000 + year, month)[1])
+    year = _BASE_YEAR + years
+    _, days_in_month = calendar.monthrange(year, month)
+    return cls(year, month, min(day, days_in_month), *time_of_day)
 
 
-def _date_parts(value: Any) -> tuple[int, ...]:
-    return value.year - 2000, value.month, value.day
+def _split_date(value: date) -> tuple[int, ...]:
+    return value.year - _BASE_YEAR, value.month, value.day
 
 
-def _time_parts(value: Any) -> tuple[int, ...]:
+def _split_time(value: time | datetime) -> tuple[int, ...]:
     return value.hour, value.minute, value.second, value.microsecond
 
 
-def _zone(quarters: int) -> Any:
-    return class_named("datetime.timezone")(class_named("datetime.timedelta")(minutes=15 * quarters))
+def _zone(quarter_hours: int) -> timezone:
+    from datetime import timedelta, timezone
+
+    return timezone(timedelta(minutes=15 * quarter_hours))
 
 
-def _from_iso(kind: Any, content: str) -> Any:
-    return kind.fromisoformat(content)
+def _with_zone(parts: tuple[int, ...]) -> list[Any]:
+    """Turn the last of the parts of an aware datetime into its time zone."""
+    return [*parts[:-1], _zone(parts[-1])]
 
 
-def _decimal_parts(value: Any) -> tuple[int, int]:
-    sign, digits, exponent = value.as_tuple()
-    return int("-" * sign + "".join(map(str, digits))), -exponent
+def _quarter_hours(offset: timedelta) -> int:
+    return int(offset.total_seconds() / (15 * 60))
 
 
-_INT, _FLOAT = {"type": "int"}, {"type": "float"}
-_DATE = (_whole(-1999, 7999), _whole(1, 12), _whole(1, 31))
-_TIME = (_whole(0, 23), _whole(0, 59), _whole(0, 59), _whole(0, 999_999))
+def _write_zone(zone: timezone) -> str:
+    """Write a time zone as its offset, such as "+05:30"."""
+    midnight = class_named("datetime.time")(tzinfo=zone)
+    return str(midnight).removeprefix("00:00:00")
 
-SCALARS = {
+
+def _parse_zone(_: type[timezone], offset: Json) -> tzinfo | None:
+    from datetime import time
+
+    return time.fromisoformat(f"00:00{offset}").tzinfo
+
+
+def _parse_iso(cls: type[date] | type[time], content: str) -> date | time:
+    return cls.fromisoformat(content)
+
+
+def _split_decimal(value: Decimal) -> tuple[int, int]:
+    """Return the digits as an integer, and the number of decimal places. NaN and the infinities raise."""
+    is_negative, digits, exponent = value.as_tuple()
+    magnitude = int("".join(map(str, digits)))
+    return -magnitude if is_negative else magnitude, -int(exponent)
+
+
+SCALARS: dict[str, Scalar] = {
     "complex": Scalar(
-        "builtins.complex", (_FLOAT, _FLOAT), lambda kind, *parts: kind(*parts), lambda value: (value.real, value.imag),
-        source=lambda value: f"complex({str(value).strip('()')!r})",
+        "builtins.complex",
+        parts=(_FLOAT, _FLOAT),
+        split=lambda value: (value.real, value.imag),
+        source=lambda value: f"complex({str(value).strip('()')!r})",  # Its repr would lose NaN and the sign of zero.
     ),
     "decimal": Scalar(
-        "decimal.Decimal", (_INT, _whole(-6, 12)), lambda kind, digits, places: kind(f"{digits}E{-places}"),
-        _decimal_parts, special=("-0", "NaN", "Infinity", "-Infinity"),
+        "decimal.Decimal",
+        parts=(_whole(), _whole(-6, 12)),
+        split=_split_decimal,
+        join=lambda cls, digits, places: cls(f"{digits}E{-places}"),
+        special=("-0", "NaN", "Infinity", "-Infinity"),
     ),
     "fraction": Scalar(
-        "fractions.Fraction", (_INT, {"type": "int", "low": 1}), lambda kind, *parts: kind(*parts),
-        lambda value: (value.numerator, value.denominator),
-        lambda kind, content: kind(content.lower().replace("e", "?")),  # 1e999999999 would take for ever
+        "fractions.Fraction",
+        parts=(_whole(), _whole(low=1)),
+        split=lambda value: (value.numerator, value.denominator),
+        # An exponent is made unreadable, because working out 1e999999999 would take for ever.
+        parse=lambda cls, content: cls(content.lower().replace("e", "?")),
     ),
     "date": Scalar(
-        "datetime.date", _DATE, lambda kind, *parts: kind(*_date(*parts)), _date_parts, _from_iso,
+        "datetime.date",
+        parts=_DATE,
+        split=_split_date,
+        join=_join_date,
+        parse=_parse_iso,
         special=("2000-02-29", "1900-02-28", "1969-12-31", "1970-01-01", "2020-12-31", "0001-01-01", "9999-12-31"),
     ),
-    "time": Scalar("datetime.time", _TIME, lambda kind, *parts: kind(*parts), _time_parts, _from_iso),
+    "time": Scalar("datetime.time", parts=_TIME, split=_split_time, parse=_parse_iso),
     "datetime": Scalar(
-        "datetime.datetime", _DATE + _TIME, lambda kind, *parts: kind(*_date(*parts[:3]), *parts[3:]),
-        lambda value: _date_parts(value) + _time_parts(value), _from_iso,
+        "datetime.datetime",
+        parts=(*_DATE, *_TIME),
+        split=lambda value: (*_split_date(value), *_split_time(value)),
+        join=_join_date,
+        parse=_parse_iso,
         special=("2000-02-29 00:00:00", "1970-01-01 00:00:00", "2038-01-19 03:14:08", "9999-12-31 23:59:59.999999"),
     ),
     "aware_datetime": Scalar(
-        "datetime.datetime", (*_DATE, *_TIME, _whole(-48, 56)),
-        lambda kind, *parts: kind(*_date(*parts[:3]), *parts[3:7], _zone(parts[7])),
-        lambda value: (*_date_parts(value), *_time_parts(value), int(value.utcoffset().total_seconds() / 900)),
-        _from_iso,
+        "datetime.datetime",
+        parts=(*_DATE, *_TIME, _ZONE),
+        split=lambda value: (*_split_date(value), *_split_time(value), _quarter_hours(value.utcoffset())),
+        join=lambda cls, *parts: _join_date(cls, *_with_zone(parts)),
+        parse=_parse_iso,
     ),
     "timedelta": Scalar(
-        "datetime.timedelta", (_whole(-999_999_999, 999_999_999), _whole(0, 86_399), _whole(0, 999_999)),
-        lambda kind, *parts: kind(*parts), lambda value: (value.days, value.seconds, value.microseconds),
-        lambda kind, content: kind(**content),
-        lambda value: {"days": value.days, "seconds": value.seconds, "microseconds": value.microseconds},
+        "datetime.timedelta",
+        parts=(_whole(-999_999_999, 999_999_999), _whole(0, 86_399), _MICROSECOND),
+        split=lambda value: (value.days, value.seconds, value.microseconds),
+        write=lambda value: {"days": value.days, "seconds": value.seconds, "microseconds": value.microseconds},
+        parse=lambda cls, content: cls(**content),
     ),
     "timezone": Scalar(
-        "datetime.timezone", (_whole(-48, 56),), lambda _, quarters: _zone(quarters),
-        lambda value: (int(value.utcoffset(None).total_seconds() / 900),),
-        lambda _, content: _from_iso(class_named("datetime.time"), f"00:00{content}").tzinfo,
-        lambda value: str(class_named("datetime.time")(tzinfo=value))[8:],
+        "datetime.timezone",
+        parts=(_ZONE,),
+        split=lambda value: (_quarter_hours(value.utcoffset(None)),),
+        join=lambda _, quarter_hours: _zone(quarter_hours),
+        write=_write_zone,
+        parse=_parse_zone,
     ),
     "uuid": Scalar(
-        "uuid.UUID", (_whole(0, 2**128 - 1),), lambda kind, number: kind(int=number), lambda value: (value.int,)
+        "uuid.UUID",
+        parts=(_whole(0, 2**128 - 1),),
+        split=lambda value: (value.int,),
+        join=lambda cls, number: cls(int=number),
     ),
     "ipv4": Scalar(
-        "ipaddress.IPv4Address", (_whole(0, 255),) * 4, lambda kind, *parts: kind(bytes(parts)),
-        lambda value: tuple(value.packed),
+        "ipaddress.IPv4Address",
+        parts=(_BYTE,) * 4,
+        split=lambda value: tuple(value.packed),
+        join=lambda cls, *parts: cls(bytes(parts)),
     ),
     "ipv6": Scalar(
-        "ipaddress.IPv6Address", (_whole(0, 255),) * 16, lambda kind, *parts: kind(bytes(parts)),
-        lambda value: tuple(value.packed),
+        "ipaddress.IPv6Address",
+        parts=(_BYTE,) * 16,
+        split=lambda value: tuple(value.packed),
+        join=lambda cls, *parts: cls(bytes(parts)),
     ),
-}  # fmt: skip
+}
 
-FILE = "file"  # made by `Files`, which has a folder for them
-HOLDERS = {
-    "tuple": Holder(("builtins.tuple",), "list"),
-    "set": Holder(("builtins.set", "collections.Set", "collections.MutableSet"), "members"),
-    "frozenset": Holder(("builtins.frozenset",), "members"),
-    "deque": Holder(("collections.deque",), "list"),
-    "iterator": Holder(("collections.Iterator",), "list", iter, "iter({})"),
-    "ordered_dict": Holder(("collections.OrderedDict",), "dict", content=dict),
-    "bytearray": Holder(("builtins.bytearray",), "bytes", content=bytes),
-    "memoryview": Holder(("builtins.memoryview",), "bytes", content=bytes),
-    "text_stream": Holder(("io.StringIO", "typing.TextIO", "io.TextIOBase"), "str", content=io.StringIO.getvalue),
-    "binary_stream": Holder(
-        ("io.BytesIO", "typing.BinaryIO", "io.BufferedIOBase", "io.IOBase"), "bytes", content=io.BytesIO.getvalue
-    ),
-    FILE: Holder(
-        ("pathlib.Path", "pathlib.PosixPath", "pathlib.PurePath", "os.PathLike"), "text", source="file_with({})",
-        content=lambda path: path.read_bytes(),
-    ),
-}  # fmt: skip
-CARRIERS = (FILE, "text_stream", "binary_stream")  # the ways in which text reaches a function other than as itself
-
-# Annotations that stand for another. One in a pair depends on whether its argument is str or bytes.
-SYNONYMS: dict[str, Any] = {
-    **dict.fromkeys(("collections.Sequence", "collections.MutableSequence", "collections.Iterable"), "builtins.list"),
-    **dict.fromkeys(("collections.Collection", "collections.Reversible"), "builtins.list"),
-    **dict.fromkeys(("collections.Mapping", "collections.MutableMapping"), "builtins.dict"),
-    "typing.IO": ("io.StringIO", "io.BytesIO"),
+# Annotations that get the values of a built-in type or a scalar. Both sides are written as by `lookup_key`.
+SYNONYMS = {
+    "collections.Sequence": "builtins.list",
+    "collections.MutableSequence": "builtins.list",
+    "collections.Iterable": "builtins.list",
+    "collections.Collection": "builtins.list",
+    "collections.Reversible": "builtins.list",
+    "collections.Mapping": "builtins.dict",
+    "collections.MutableMapping": "builtins.dict",
     "datetime.tzinfo": "datetime.timezone",
     "numbers.Integral": "builtins.int",
     "numbers.Rational": "fractions.Fraction",
     "numbers.Real": "builtins.float",
     "pydantic.NaiveDatetime": "datetime.datetime",
 }
-TAGS = {
-    **{entry.name: tag for tag, entry in reversed(SCALARS.items())},
-    **{name: tag for tag, holder in HOLDERS.items() for name in holder.names},
-    **dict.fromkeys(("pydantic.AwareDatetime", "artfuzz.AwareDatetime"), "aware_datetime"),
-}
+
+
+def _tags() -> dict[str, str]:
+    """Index the tables by class. Of two scalars with one class, the first is the one that the class asks for."""
+    # The second is the stand-in that `namespaces.recorded_names` makes for the datetimes with a zone that tests pass.
+    tags = {"pydantic.AwareDatetime": "aware_datetime", "artfuzz.AwareDatetime": "aware_datetime"}
+    for tag, scalar in SCALARS.items():
+        tags.setdefault(lookup_key(scalar.name), tag)
+    for tag, holder in HOLDERS.items():
+        for name in (holder.name, *holder.also_for):
+            tags[lookup_key(name)] = tag
+    return tags
+
+
+TAGS = _tags()  # the tag for each class, by its `lookup_key`

@@ -9,12 +9,14 @@ import inspect
 import os
 import re
 import sys
+import types
 import typing
 from collections.abc import Iterator
 from types import SimpleNamespace
 from typing import Any
 
-from ..results.outcomes import describe_error
+from ..protocol.shapes import Shape
+from ..results.errors import describe_error
 
 # This module exists only for type checkers. These are the names in it that say how text arrives.
 _TYPESHED = {
@@ -46,7 +48,7 @@ class Names:
             nested = {name: each for name, each in vars(owner).items() if isinstance(each, type)}
             self.local.update({owner.__name__: owner, **nested})
         self.own_class = owner if isinstance(owner, type) else None
-        self.arguments: dict[Any, Any] = {}  # the shapes that type variables stand for
+        self.arguments: dict[typing.TypeVar, Shape] = {}  # the shapes that type variables stand for
         self._for_type_checkers = for_type_checkers
 
     def evaluate(self, annotation: Any) -> Any:
@@ -148,3 +150,9 @@ def _bound_by(statement: ast.stmt) -> set[str]:
         targets += [SimpleNamespace(id=(each.asname or each.name).split(".")[0]) for each in aliases]
         bound |= {getattr(each, "id", str(each)) for each in targets if each}
     return bound
+
+
+def union_members(annotation: Any) -> tuple[Any, ...]:
+    """Return the members of a union. Any other annotation is its own one member."""
+    is_union = typing.get_origin(annotation) in (typing.Union, getattr(types, "UnionType", typing.Union))
+    return typing.get_args(annotation) if is_union else (annotation,)

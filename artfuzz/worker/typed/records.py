@@ -83,3 +83,8 @@ def _dataclass(kind: Any, field: Any) -> Field:
     homes = [base for base in kind.__mro__ if vars(base).get("__dataclass_fields__", {}).get(field.name) is field]
     is_optional = field.default is not dataclasses.MISSING or field.default_factory is not dataclasses.MISSING
     return Field(field.name, field.name, field.type, is_optional, homes[-1] if homes else kind)
+
+
+def stored_name(cls: type) -> str:
+    """Return the name under which the values of a class are stored. That of pydantic's `Model[int]` is "Model"."""
+    return cls.__name__.partition("[")[0]

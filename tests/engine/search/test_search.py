@@ -74,7 +74,7 @@ def test_avoidance_lifts_when_the_loss_is_small_again():
 
 @pytest.mark.parametrize(("options", "cost", "width"), [({}, 1e-6, 1), ({}, 1e-2, 10), ({"runs": 9}, 1e-6, 10)])
 def test_w_adapts_only_under_a_time_budget(options, cost, width):
-    pace = Pace(make_settings("t:f", **options), TextSpace("str"), "entropy")
+    pace = Pace(make_settings("t:f", **options), TextSpace(), "entropy")
     pace.made(100, 1000, 10, 0.0025)
     pace.ran(100, 100 * cost)
     assert pace.width == width

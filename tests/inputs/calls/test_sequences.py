@@ -8,10 +8,13 @@ import pytest
 from support import TARGETS
 
 from artfuzz.formats.dot import read_graph
+from artfuzz.inputs.calls.space import CallSpace
 from artfuzz.inputs.dictionary import Dictionary
+from artfuzz.inputs.pages.space import PageSpace
 from artfuzz.inputs.source import Parent, Step
-from artfuzz.inputs.typed.space import CallSpace, PageSpace
 from artfuzz.qgrams.selector import make_strategy
+from artfuzz.worker.protocol.interface import Parameter
+from artfuzz.worker.protocol.shapes import NumberShape, TextShape
 
 GRAPH = """digraph {
     Start [label="index"]
@@ -40,11 +43,8 @@ def test_the_papers_sequence_example():
     def sequence(*calls):
         return json.dumps([{"call": name, "args": {"x": rest[0]} if rest else {}} for name, *rest in calls])
 
-    def takes(**shape):
-        return [{"name": "x", "keyword": False, "shape": shape}]
-
-    methods = {"findOwner": takes(type="str"), "find": takes(type="int")}
-    tokenizers = CallSpace("", SimpleNamespace(shape=methods, hooks=[], browser=False)).tokenizers(None)
+    methods = {"findOwner": [Parameter("x", TextShape())], "find": [Parameter("x", NumberShape(is_whole=True))]}
+    tokenizers = CallSpace("", SimpleNamespace(interface=methods, hooks=[], browser=False)).tokenizers(None)
     candidates = [
         sequence(["findOwner", "John"], ["goToIndex"]),
         sequence(["goToFind"], ["find", 1], ["goToFind"], ["find", 2]),
@@ -103,13 +103,13 @@ def test_page_objects(project):
 
 def test_walks_are_connected_and_end_at_an_uncovered_edge(project):
     space = PageSpace(
-        "", SimpleNamespace(shape=read_graph(project.write("g.dot", GRAPH.encode("utf-16"))), hooks=[], browser=False)
+        SimpleNamespace(interface=read_graph(project.write("g.dot", GRAPH.encode("utf-16"))), hooks=[], browser=False)
     )
     rng = random.Random(0)
     for goal in range(4):
         source = space.source(rng, Dictionary(rng, False), 40, {0, 1, 2, 3} - {goal})
         for walk in source.candidates([Step(Parent(""), 0)], 50):
-            assert space.load(walk.encode()) and json.loads(walk)[-1]["call"] == space.graph.edges[goal]["call"]
+            assert space.load(walk.encode()) and json.loads(walk)[-1]["call"] == space.graph.edges[goal].call
 
 
 def test_a_dot_graph_with_parallel_dead_end_and_unreachable_edges(project):

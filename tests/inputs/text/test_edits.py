@@ -6,10 +6,11 @@ import pytest
 from artfuzz import UsageError
 from artfuzz.formats.dictfile import format_dictionary, parse_dictionary, read_dictionary
 from artfuzz.formats.seed_folders import input_files, read_seeds
+from artfuzz.inputs.binary.space import BinarySpace
 from artfuzz.inputs.dictionary import Dictionary
 from artfuzz.inputs.regexes import sample_regex
 from artfuzz.inputs.source import Parent, Step
-from artfuzz.inputs.text.mutator import Mutator
+from artfuzz.inputs.text.space import TextSpace
 
 ENCODINGS = ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32"]
 
@@ -19,7 +20,8 @@ def mutate(parents, seed=0, max_len=200, surrogates=False, edits=(0, 1, 2, 4), w
     dictionary = Dictionary(rng, isinstance(parents[0], bytes), surrogates)
     dictionary.add([["keyword", "\ud800", b"\xff", 42]])
     steps = [Step(Parent(parent, (), rng.randint(-1, len(parent))), count) for parent in parents for count in edits]
-    return Mutator(rng, dictionary, max_len).candidates(steps, width)
+    space = BinarySpace() if dictionary.binary else TextSpace()
+    return space.source(rng, dictionary, max_len, set()).candidates(steps, width)
 
 
 @pytest.mark.parametrize("seed", range(30))

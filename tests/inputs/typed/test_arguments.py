@@ -14,8 +14,10 @@ from artfuzz.inputs.dictionary import Dictionary
 from artfuzz.inputs.source import Parent, Step
 from artfuzz.inputs.typed.space import ArgumentSpace
 from artfuzz.inputs.typed.tokens import number_bin
+from artfuzz.worker.protocol.shapes import NumberShape
 from artfuzz.worker.typed.decoding import Decoder
-from artfuzz.worker.typed.signatures import ShapeReader
+from artfuzz.worker.typed.passing import spread
+from artfuzz.worker.typed.reading.parameters import ShapeReader
 
 
 class Colour(Enum):
@@ -50,7 +52,7 @@ def test_values_fit_their_types_through_mutation_storage_display_and_shrinking(s
     reader, rng = ShapeReader(), random.Random(seed)
     shape = reader.parameters(everything, "everything")
     space, decoder, dictionary = (
-        ArgumentSpace("everything", SimpleNamespace(shape=shape, hooks=[], browser=False)),
+        ArgumentSpace("everything", SimpleNamespace(interface=shape, hooks=[], browser=False)),
         Decoder(reader.classes),
         Dictionary(rng, False),
     )
@@ -61,19 +63,19 @@ def test_values_fit_their_types_through_mutation_storage_display_and_shrinking(s
     assert len(space.tokenizers(dictionary)["values"](inputs).lengths) == len(inputs)
     for text in inputs:
         assert space.load(text.encode()) == text
-        args, kwargs = decoder.arguments(shape, json.loads(text))
+        args, kwargs = spread(shape, decoder.named(json.loads(text)))
         assert everything(*args, **kwargs) == eval(space.show(text))
 
 
 def test_bins():
-    assert [number_bin(value, {"type": "int", "low": 0, "high": 99}) for value in (0, 9, 10, 99)] == [
+    assert [number_bin(value, NumberShape(is_whole=True, low=0, high=99)) for value in (0, 9, 10, 99)] == [
         "bin 0",
         "bin 0",
         "bin 1",
         "bin 9",
     ]
     values = [0, 1, -1, 100, 1e-30, 1e30, 10**400, math.nan, math.inf, -math.inf]
-    assert len({number_bin(value, {"type": "float"}) for value in values}) == len(values)
+    assert len({number_bin(value, NumberShape(is_whole=False)) for value in values}) == len(values)
 
 
 def test_the_triangle(project):

@@ -25,14 +25,14 @@ from annotated_types import Ge, Gt, Interval, Le, Len, Lt, MaxLen, MinLen, Multi
 
 from artfuzz.inputs.dictionary import Dictionary
 from artfuzz.inputs.source import Parent, Step
-from artfuzz.inputs.typed.drawing import MAX_CHARACTERS
-from artfuzz.inputs.typed.examples import from_value
+from artfuzz.inputs.typed.edits import MAX_CHARACTERS
 from artfuzz.inputs.typed.space import ArgumentSpace
 from artfuzz.triage.exporting.calling import import_lines
 from artfuzz.worker.protocol.basics import LoadError
 from artfuzz.worker.typed.decoding import Decoder
-from artfuzz.worker.typed.known_types import SCALARS, class_named
-from artfuzz.worker.typed.signatures import ShapeReader
+from artfuzz.worker.typed.entries import class_named
+from artfuzz.worker.typed.known_types import SCALARS
+from artfuzz.worker.typed.reading.parameters import ShapeReader
 
 T = TypeVar("T")
 Small = Annotated[int, Ge(0), Le(5)]
@@ -139,7 +139,7 @@ def space_of(annotation):
 
     f.__annotations__["value"] = annotation
     reader = ShapeReader(own_module=__name__)
-    return ArgumentSpace("f", SimpleNamespace(shape=reader.parameters(f, "f"), hooks=[], browser=False)), Decoder(
+    return ArgumentSpace("f", SimpleNamespace(interface=reader.parameters(f, "f"), hooks=[], browser=False)), Decoder(
         reader.classes
     )
 
@@ -170,9 +170,9 @@ def test_values(annotation, holds):
         (value,) = decoder.whole(text)
         assert text_of(eval(space.show(text), scope)) == text_of(value) or isinstance(value, set | frozenset)
         if annotation not in (Scaled, Iterator[bool]):  # which do not keep what they were made from
-            assert text_of(decoder.whole(from_value(space, {"value": value}))[0]) == text_of(value) or value == eval(
-                space.show(text), scope
-            )
+            assert text_of(decoder.whole(space.from_seed({"value": value}, [])[0])[0]) == text_of(
+                value
+            ) or value == eval(space.show(text), scope)
         assert holds(value), text
 
 
@@ -235,7 +235,7 @@ def test_inputs_of_the_first_release_load_and_show():
 
     def f(a: Point, b: dict[bytes, tuple[int, ...]], when: dt.date = START, *, c: bool = False): ...
 
-    space = ArgumentSpace("f", SimpleNamespace(shape=ShapeReader().parameters(f, "f"), hooks=[], browser=False))
+    space = ArgumentSpace("f", SimpleNamespace(interface=ShapeReader().parameters(f, "f"), hooks=[], browser=False))
     stored = (
         '{"a": {"$class": ["Point", {"x": {"$float": "nan"}, "colour": {"$enum": ["Colour", "RED"]}}]}, '
         '"b": {"$dict": [[{"$bytes": "\\u00ff"}, {"$tuple": [1]}]]}, "c": true}'

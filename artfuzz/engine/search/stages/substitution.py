@@ -17,8 +17,7 @@ from artfuzz.engine.search.batch import Batch, Origin
 from artfuzz.inputs.dictionary import Dictionary
 from artfuzz.inputs.source import Parent, Step
 from artfuzz.inputs.space import Space
-from artfuzz.inputs.text.structure import Structure
-from artfuzz.inputs.typed.drawing import encode
+from artfuzz.inputs.text.structure import phrase_for
 from artfuzz.worker.messages import Anchor, Comparison
 from artfuzz.worker.protocol.basics import Input, as_text
 
@@ -49,7 +48,6 @@ class Substitution:
         self._rng = rng
         self._dictionary = dictionary
         self._max_len = max_len
-        self._structure = Structure(rng)
         self._first_texts: list[str] = []  # of the first parents, which show how the format writes things
         self._tries: Counter[tuple[Site | None, str]] = Counter()  # a missing key has no site
 
@@ -79,8 +77,7 @@ class Substitution:
 
     def _as_written(self, word: Input) -> str:
         """A compared value as it would stand in an input."""
-        text = self._dictionary.native(word)
-        return text if self._space.kind.is_text else encode(text)[1:-1]
+        return self._space.as_written(self._dictionary.native(word))
 
     def _all_variants(self, text: str, comparisons: list[Comparison]) -> Iterator[str]:
         self._rng.shuffle(comparisons)  # There may be no room for all, and the first are not the best.
@@ -134,7 +131,7 @@ class Substitution:
             return
         self._tries[None, key] += 1
         for position in self._rng.choices(word_ends, k=_PLACES_PER_KEY):
-            phrase = self._structure.phrase(text, "", self._rng.choice(self._first_texts), key)
+            phrase = phrase_for(key, text, self._rng.choice(self._first_texts), self._rng)
             yield text[:position] + phrase + text[position:]
 
 

@@ -1,200 +1,247 @@
-"""Lists, sets, dicts and tuples, and the holders that turn one of them, or text, into another type."""
+"""Lists, sets, dicts and tuples, and the holders that turn one of them, or a text, into another type."""
 
 import math
-from collections.abc import Callable, Iterator
-from typing import Any
+from collections.abc import Hashable, Iterator
 
 from artfuzz.inputs.passes import without_chunks
-from artfuzz.inputs.typed.drawing import MAX_ITEMS, Values
-from artfuzz.inputs.typed.forms.form import Form, Misfit, Site, tagged
+from artfuzz.inputs.typed.drawing import Values
+from artfuzz.inputs.typed.forms.form import Form, FormOf, Misfit, Site, TrialAndError
+from artfuzz.inputs.typed.stored import identity, pairs_in, tagged
 from artfuzz.qgrams.packed import named
-from artfuzz.worker.typed.known_types import CARRIERS, HOLDERS, SCALARS, Shape
+from artfuzz.worker.protocol.shapes import DictShape, HeldShape, Json, ListShape, TextShape, TupleShape, carrier_in
+from artfuzz.worker.typed.decoding import held_in
+from artfuzz.worker.typed.entries import Holds
+
+MAX_ITEMS = 200  # Edits grow no collection past this, so that a run does not slow down as it goes.
+
+# One roll picks the edit of a collection. Growth is the likeliest, since new values are small. Below each threshold:
+_INSERT = 0.45
+_DELETE = 0.6
+_REPEAT = 0.72
+_MOVE = 0.8
+_REPLACE = 0.9  # From here on, the whole collection is drawn anew.
+_INSERTED_ITEMS = (1, 1, 1, 1, 2, 4)
+_REPEATS = (1, 1, 1, 2, 2, 8, 40)  # A long run is the quick way to a limit on size.
 
 _OPEN, _CLOSE = named("["), named("]")
+_LISTS, _DICTS, _ANY_CONTENT = (Holds.LIST, Holds.MEMBERS), (Holds.DICT,), tuple(Holds)
 
 
 class Items(Form):
-    def link(self, form_of: Callable[[Shape], Form]) -> None:
-        self.item = form_of(self.shape["item"])
-        self._set_bounds(self.shape.get("unique", False))
+    """A list, which may have to be free of repeats because it stands for a set."""
 
-    def _set_bounds(self, unique: bool) -> None:
-        self.unique = unique
-        self.least, self.most = self.shape.get("min_length", 0), self.shape.get("max_length", math.inf)
-        # An edit within one member could make it equal to another, and so leave too few.
-        self.edits_itself = 1.0 if unique and self.least > 1 else 0.4
-        self.appeal = 2.0
+    appeal = 2.0
+    _type_name = "list"
 
-    def _stored(self, items: list[Any]) -> Any:
+    def __init__(self, shape: ListShape) -> None:
+        self.shape = shape
+        self._least = shape.min_length or 0
+        self._most = math.inf if shape.max_length is None else shape.max_length
+        # With two or more distinct items required, new ones may turn out equal and leave too few. So may an edit within
+        # one item, which is why such a collection is only edited as a whole.
+        self._may_fall_short = shape.is_unique and self._least > 1
+        self.edits_itself = 1.0 if self._may_fall_short else 0.4
+        bounds = {"min_length": self._least}
+        self._long_enough = TrialAndError(self, f"{self._type_name} within {bounds}")
+
+    def link(self, form_of: FormOf) -> None:
+        self.item = form_of(self.shape.item)
+
+    def _stored(self, items: list[Json]) -> Json:
         return items
 
-    def _items(self, value: Any) -> Any:
+    def _items(self, value: Json) -> list[Json]:
+        assert isinstance(value, list)
         return value
 
-    def _identity(self, item: Any) -> Any:
+    def _loose_items(self, value: Json) -> Json:
+        """Return the list of items in any spelling that a seed may use, or something else if there is none."""
+        return held_in(value, _LISTS)
+
+    def _identity(self, item: Json) -> Hashable:
         return identity(item)
 
-    def _distinct(self, items: list[Any]) -> list[Any]:
-        return list({self._identity(item): item for item in items}.values()) if self.unique else items
+    def _distinct(self, items: list[Json]) -> list[Json]:
+        """Drop the repeats, if there must be none."""
+        if not self.shape.is_unique:
+            return items
+        return list({self._identity(item): item for item in items}.values())
 
-    def draw(self, values: Values, depth: int) -> Any:
-        size = min(self.least + values.size(depth), self.most)
-        if not self.unique or self.least < 2:
-            return self._stored(self._distinct([self.item.draw(values, depth + 1) for _ in range(size)]))
-        items: list[Any] = []
+    def draw(self, values: Values, depth: int) -> Json:
+        size = self._least + values.size(depth)
+        if size > self._most:
+            size = int(self._most)
+        if self._may_fall_short:
+            return self._draw_until_long_enough(size, values, depth)
+        return self._stored(self._distinct([self.item.draw(values, depth + 1) for _ in range(size)]))
 
-        def with_more() -> Any:
-            values.begin()
-            items[:] = self._distinct(items + [self.item.draw(values, depth + 1) for _ in range(size)])[:size]
-            return self._stored(items[:])
+    def _draw_until_long_enough(self, size: int, values: Values, depth: int) -> Json:
+        items: list[Json] = []
 
-        return self._first_to_fit(with_more)
+        def with_more_items() -> Json:
+            nonlocal items
+            values.begin()  # Copies of earlier values would only be repeats.
+            more = [self.item.draw(values, depth + 1) for _ in range(size)]
+            items = self._distinct(items + more)[:size]
+            return self._stored(items)
 
-    def vary(self, value: Any, values: Values, depth: int) -> Any:
-        rng, items = values.rng, list(self._items(value))
-        at, roll = rng.randint(0, len(items)), rng.random()
-        if roll < 0.45 or not items:
-            items[at:at] = [self.item.draw(values, depth + 1) for _ in range(rng.choice((1, 1, 1, 1, 2, 4)))]
-        elif roll < 0.6:
-            del items[min(at, len(items) - 1)]
-        elif roll < 0.72:
+        return self._long_enough.first_to_fit(with_more_items)
+
+    def vary(self, value: Json, values: Values, depth: int) -> Json:
+        rng = values.rng
+        original = self._items(value)
+        items = list(original)
+        gap = rng.randint(0, len(items))
+        position = min(gap, len(items) - 1)
+        roll = rng.random()
+        if roll < _INSERT or not items:
+            items[gap:gap] = [self.item.draw(values, depth + 1) for _ in range(rng.choice(_INSERTED_ITEMS))]
+        elif roll < _DELETE:
+            del items[position]
+        elif roll < _REPEAT:
             item = rng.choice(items)
-            items[at:at] = [item] * (1 if type(item) in (list, dict) else rng.choice((1, 1, 1, 2, 2, 8, 40)))
-        elif roll < 0.8:
-            items.insert(at, items.pop(rng.randrange(len(items))))
-        elif roll < 0.9:
-            items[min(at, len(items) - 1)] = self.item.draw(values, depth + 1)
+            # A compound item is repeated only once, or nested collections would multiply.
+            count = 1 if type(item) in (list, dict) else rng.choice(_REPEATS)
+            items[gap:gap] = [item] * count
+        elif roll < _MOVE:
+            items.insert(gap, items.pop(rng.randrange(len(items))))
+        elif roll < _REPLACE:
+            items[position] = self.item.draw(values, depth + 1)
         else:
             return self.draw(values, depth)
         items = self._distinct(items)
-        has_room = self.least <= len(items) <= min(self.most, max(MAX_ITEMS, len(self._items(value))))
-        return self._stored(items) if has_room else self.draw(values, depth)
+        longest = min(self._most, max(MAX_ITEMS, len(original)))
+        if self._least <= len(items) <= longest:
+            return self._stored(items)
+        return self.draw(values, depth)
 
-    def claims(self, value: Any) -> bool:
-        return type(self._items(value)) is list
+    def claims(self, value: Json) -> bool:
+        return type(value) is list
 
-    def _loose_items(self, value: Any) -> Any:
-        return held_in(value, ("list", "members"))
-
-    def read(self, value: Any) -> Any:
-        items = self._loose_items(value)
-        if type(items) is not list:
-            raise Misfit(f"{value!r:.60} is no {self.shape['type']}")
-        items = list(map(self.item.read, items))
-        if not self.least <= len(self._distinct(items) if self.least > 1 else items) <= self.most:
+    def read(self, value: Json) -> Json:
+        given = self._loose_items(value)
+        if type(given) is not list:
+            raise Misfit(f"{value!r:.60} is no {self._type_name}")
+        items = list(map(self.item.read, given))
+        length = len(self._distinct(items)) if self._may_fall_short else len(items)
+        if not self._least <= length <= self._most:
             raise Misfit(f"a length of {len(items)} is out of bounds")
         return self._stored(items)
 
-    def tokens(self, value: Any) -> list[int]:
-        return [_OPEN, *(token for item in self._items(value) for token in self.item.tokens(item)), _CLOSE]
+    def tokens(self, value: Json) -> list[int]:
+        tokens = [_OPEN]
+        for item in self._items(value):
+            tokens += self.item.tokens(item)
+        tokens.append(_CLOSE)
+        return tokens
 
-    def simpler(self, value: Any) -> Iterator[Any]:
+    def simpler(self, value: Json) -> Iterator[Json]:
         return map(self._stored, without_chunks(self._items(value)))
 
     def parts(self, site: Site) -> list[Site]:
         items = self._items(site.value)
-        return [Site(items, at, self.item) for at in range(len(items))]
+        return [Site(items, position, self.item) for position in range(len(items))]
 
 
 class Pairs(Items):
-    def link(self, form_of: Callable[[Shape], Form]) -> None:
-        self.item = form_of({"type": "tuple", "items": [self.shape["key"], self.shape["item"]]})
-        self._set_bounds(unique=True)
+    """A dict, stored as {"$dict": [[key, item], ...]} since its keys need not be text."""
 
-    def _stored(self, items: list[Any]) -> Any:
+    _type_name = "dict"
+
+    def __init__(self, shape: DictShape) -> None:
+        pair = TupleShape([shape.key, shape.item])
+        super().__init__(ListShape(pair, is_unique=True, min_length=shape.min_length, max_length=shape.max_length))
+
+    def _stored(self, items: list[Json]) -> Json:
         return {"$dict": items}
 
-    def _items(self, value: Any) -> Any:
-        return tagged(value, "$dict")
+    def _items(self, value: Json) -> list[Json]:
+        pairs = tagged(value, "$dict")
+        assert isinstance(pairs, list)
+        return pairs
 
-    def _identity(self, item: Any) -> Any:
-        return identity(item[0])
+    def _loose_items(self, value: Json) -> Json:
+        return pairs_in(held_in(value, _DICTS))
 
-    def _loose_items(self, value: Any) -> Any:
-        return pairs_in(held_in(value, ("dict",)))
+    def _identity(self, item: Json) -> Hashable:
+        assert isinstance(item, list)
+        key, _ = item
+        return identity(key)
+
+    def claims(self, value: Json) -> bool:
+        return type(tagged(value, "$dict")) is list
 
 
-class Fixed(Form):
-    """So many items, each of its own type."""
+class FixedItems(Form):
+    """A fixed number of items, each of its own form: the content of a tuple, or one pair of a dict."""
 
     edits_itself = 0.1
 
-    def link(self, form_of: Callable[[Shape], Form]) -> None:
-        self.items = list(map(form_of, self.shape["items"]))
+    def __init__(self, shape: TupleShape) -> None:
+        self.shape = shape
 
-    def draw(self, values: Values, depth: int) -> Any:
-        return [item.draw(values, depth) for item in self.items]
+    def link(self, form_of: FormOf) -> None:
+        self.items = [form_of(shape) for shape in self.shape.items]
 
-    def claims(self, value: Any) -> bool:
+    def draw(self, values: Values, depth: int) -> Json:
+        return [form.draw(values, depth) for form in self.items]
+
+    def claims(self, value: Json) -> bool:
         return type(value) is list and len(value) == len(self.items)
 
-    def read(self, value: Any) -> Any:
-        if not self.claims(value):
+    def read(self, value: Json) -> Json:
+        if type(value) is not list or len(value) != len(self.items):
             raise Misfit(f"{value!r:.60} is no tuple of {len(self.items)}")
         return [form.read(item) for form, item in zip(self.items, value, strict=True)]
 
-    def tokens(self, value: Any) -> list[int]:
-        return [_OPEN, *(t for form, item in zip(self.items, value, strict=True) for t in form.tokens(item)), _CLOSE]
+    def tokens(self, value: Json) -> list[int]:
+        assert isinstance(value, list)
+        tokens = [_OPEN]
+        for form, item in zip(self.items, value, strict=True):
+            tokens += form.tokens(item)
+        tokens.append(_CLOSE)
+        return tokens
 
     def parts(self, site: Site) -> list[Site]:
-        return [Site(site.value, at, form) for at, form in enumerate(self.items)]
+        return [Site(site.value, position, form) for position, form in enumerate(self.items)]
 
 
 class Held(Form):
+    """A value of one of `known_types.HOLDERS`, stored as {"$tag": content}. All the work is done on the content."""
+
     edits_itself = 0.0
     appeal = 3.0
+    is_a_level = False
 
-    def link(self, form_of: Callable[[Shape], Form]) -> None:
-        self.tag, self.inner = f"${self.shape['tag']}", form_of(self.shape["inner"])
+    def __init__(self, shape: HeldShape) -> None:
+        self.shape = shape
+        self._marked_tag = f"${shape.tag}"
+        holds_str = isinstance(shape.inner, TextShape) and not shape.inner.is_binary
+        self._is_text_file = holds_str and carrier_in(shape) is not None
 
-    def draw(self, values: Values, depth: int) -> Any:
-        return {self.tag: self.inner.draw(values, depth)}
+    def link(self, form_of: FormOf) -> None:
+        self.inner = form_of(self.shape.inner)
 
-    def claims(self, value: Any) -> bool:
-        return self.inner.claims(tagged(value, self.tag))
+    def draw(self, values: Values, depth: int) -> Json:
+        return {self._marked_tag: self.inner.draw(values, depth)}
 
-    def read(self, value: Any) -> Any:
-        content = held_in(value, ("list", "members", "dict", "str", "bytes", "text"))
+    def claims(self, value: Json) -> bool:
+        return self.inner.claims(tagged(value, self._marked_tag))
+
+    def read(self, value: Json) -> Json:
+        """Also take the bare content, or that of another holder. A file that a test passed is recorded as bytes."""
+        content = held_in(value, _ANY_CONTENT)
         data = tagged(content, "$bytes")
-        if type(data) is str and self.shape["tag"] in CARRIERS and self.inner.shape["type"] == "str":
+        if self._is_text_file and type(data) is str:
             try:
                 content = data.encode("latin-1").decode("utf-8", "surrogatepass")
             except UnicodeError:
                 raise Misfit("the file is not UTF-8") from None
-        return {self.tag: self.inner.read(content)}
+        return {self._marked_tag: self.inner.read(content)}
 
-    def tokens(self, value: Any) -> list[int]:
-        return self.inner.tokens(value[self.tag])
+    def tokens(self, value: Json) -> list[int]:
+        assert isinstance(value, dict)
+        return self.inner.tokens(value[self._marked_tag])
 
     def parts(self, site: Site) -> list[Site]:
-        return [Site(site.value, self.tag, self.inner)]
-
-
-def held_in(value: Any, contents: tuple[str, ...]) -> Any:
-    """What any holder of such contents holds, so that a tuple may stand for a list. Otherwise the value itself."""
-    if type(value) is dict and len(value) == 1:
-        ((tag, content),) = value.items()
-        if tag[:1] == "$" and tag[1:] in HOLDERS and HOLDERS[tag[1:]].holds in contents:
-            return content
-    return value
-
-
-def pairs_in(value: Any) -> Any:
-    """The pairs of a stored dict or of a plain JSON object, or None."""
-    if type(value) is not dict:
-        return None
-    tags = {"dict", "float", "bytes", "enum", "class", *HOLDERS, *SCALARS}
-    is_tagged = len(value) == 1 and any(key[:1] == "$" and key[1:] in tags for key in value)
-    return value.get("$dict") if is_tagged else [[key, item] for key, item in value.items()]
-
-
-def identity(value: Any) -> Any:
-    """The same for values that a set takes for one, such as 1 and 1.0."""
-    if type(value) is list:
-        return tuple(map(identity, value))
-    if type(value) is not dict:
-        return value
-    return tuple(
-        (key, SCALARS[key[1:]].value(item) if key[:1] == "$" and key[1:] in SCALARS else identity(item))
-        for key, item in value.items()
-    )
+        return [Site(site.value, self._marked_tag, self.inner)]

@@ -1,109 +1,129 @@
-"""What the engine can do with the values of one shape. Values are in their JSON form throughout."""
+"""The interface of all forms, and the sites by which the parts of a value are reached."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from typing import Any, NamedTuple
 
 from artfuzz.errors import UsageError
-from artfuzz.inputs.typed.drawing import Values
-from artfuzz.worker.typed.known_types import Shape
+from artfuzz.inputs.typed.drawing import Earlier, Values
+from artfuzz.worker.protocol.shapes import Json, Shape
 
-_TRIES = 300
+_TRIES = 300  # for a value within bounds, before the last one that fitted is used again
+_TRIES_FOR_THE_FIRST = 20 * _TRIES  # There is none to fall back on, and giving up ends the run.
+
+FormOf = Callable[[Shape], "Form"]
 
 
 class Misfit(ValueError):
-    """A value that its type does not allow."""
+    """A value that its type does not allow. The message says why, for the user."""
 
 
 class Site(NamedTuple):
-    """Where a value lies within an input."""
+    """Where a value lies within an input, and its form."""
 
-    holder: Any
-    key: Any
+    container: Any  # a list or a dict, as `json.loads` made it
+    key: int | str
     form: "Form"
 
     @property
-    def value(self) -> Any:
-        return self.holder[self.key]
+    def value(self) -> Json:
+        value: Json = self.container[self.key]
+        return value
+
+    def replace(self, value: Json) -> None:
+        """Put another value here, which changes the input in place."""
+        self.container[self.key] = value
 
 
 class Form(ABC):
-    edits_itself = 1.0  # how often an edit is made here rather than to one of its parts
-    appeal = 1.0  # how often it is edited, beside its siblings
+    """What the engine can do with the values of one shape. Values are in their stored JSON form throughout.
 
-    def __init__(self, shape: Shape) -> None:
-        self.shape = shape
-        self.depth: float = shape.get("depth", 1)  # of its shallowest value
-        self._last_drawn: list[Any] = []
+    Only `claims`, `read` and `fits` take any JSON. The other methods take a value that fits.
+    """
 
-    def link(self, form_of: Callable[[Shape], "Form"]) -> None:  # noqa: B027
-        """Get the forms of its parts, among which it may be itself."""
+    edits_itself = 1.0  # how often an edit that gets here is made to this value as a whole, and not to one of its parts
+    appeal = 1.0  # how often an edit goes to this value, relative to its siblings
+    is_a_level = True  # whether its parts count as one level deeper than itself
+
+    def link(self, form_of: FormOf) -> None:  # noqa: B027
+        """Get the forms of its parts. This is apart from construction, because a form may be among its own parts."""
 
     @abstractmethod
-    def draw(self, values: Values, depth: int) -> Any: ...
+    def draw(self, values: Values, depth: int) -> Json:
+        """Return a new value, for a place that lies `depth` levels down in an input."""
 
-    def vary(self, value: Any, values: Values, depth: int) -> Any:
-        """Another value, often like this one, which is not changed."""
+    def vary(self, value: Json, values: Values, depth: int) -> Json:
+        """Return another value, often like this one, which is left unchanged."""
         return self.draw(values, depth)
 
     @abstractmethod
-    def read(self, value: Any) -> Any:
-        """The value as it is stored, from that or any looser spelling. Raises `Misfit`."""
+    def claims(self, value: Json) -> bool:
+        """Say whether a stored value looks like one of these at a glance, without regard to its bounds or its parts."""
 
     @abstractmethod
-    def claims(self, value: Any) -> bool:
-        """Whether a stored value looks like one of these, at a glance."""
+    def read(self, value: Json) -> Json:
+        """Return a value as it is stored, given that or a looser spelling from a seed. Raises `Misfit`."""
 
-    @abstractmethod
-    def tokens(self, value: Any) -> list[int]: ...
-
-    def simpler(self, value: Any) -> Iterator[Any]:
-        """Simpler values, other than by simpler parts. The caller drops those that do not fit."""
-        return iter(())
-
-    def parts(self, site: Site) -> list[Site]:
-        return []
-
-    def fits(self, value: Any) -> bool:
+    def fits(self, value: Json) -> bool:
+        """Say whether a value is one of these, spelt exactly as it is stored."""
         try:
-            return bool(self.claims(value) and self.read(value) == value)
+            return self.claims(value) and self.read(value) == value
         except Misfit:
             return False
 
-    def _first_to_fit(self, make: Callable[[], Any]) -> Any:
-        """For bounds that values can only be tested against."""
-        for _ in range(_TRIES if self._last_drawn else 20 * _TRIES):
-            if self.fits(value := make()):
-                self._last_drawn = [value]
+    @abstractmethod
+    def tokens(self, value: Json) -> list[int]:
+        """Return the tokens from which the q-grams of a value are made."""
+
+    def simpler(self, value: Json) -> Iterator[Json]:
+        """Yield simpler values, other than those with one simpler part. The caller drops any that do not fit."""
+        return iter(())
+
+    def parts(self, site: Site) -> list[Site]:
+        """Return the sites of the values that lie directly within the one at this site."""
+        return []
+
+    def remember(self, site: Site, earlier: Earlier) -> None:  # noqa: B027
+        """Note the value at a site as one that new values may copy, if it is a number or a text."""
+
+
+class TrialAndError:
+    """Finds values for bounds that a value can only be tested against, such as a pattern."""
+
+    def __init__(self, form: Form, wanted: str) -> None:
+        """`wanted` completes the message "Found no ..."."""
+        self._form = form
+        self._wanted = wanted
+        self._last_to_fit: Json = None
+
+    def first_to_fit(self, make: Callable[[], Json]) -> Json:
+        """Call `make` until its value fits the form. If none does, return a copy of the last that ever did."""
+        for _ in range(_TRIES_FOR_THE_FIRST if self._last_to_fit is None else _TRIES):
+            value = make()
+            if self._form.fits(value):
+                self._last_to_fit = value
                 break
-        if not self._last_drawn:
-            bounds = {key: self.shape[key] for key in self.shape.keys() & {"limits", "patterns", "min_length"}}
-            raise UsageError(f"Found no {self.shape.get('tag', self.shape['type'])} within {bounds}. Widen the bounds.")
-        return self.read(self._last_drawn[0])
+        if self._last_to_fit is None:
+            raise UsageError(f"Found no {self._wanted}. Widen the bounds.")
+        return self._form.read(self._last_to_fit)
 
 
-def tagged(value: Any, tag: str) -> Any:
-    return value.get(tag) if type(value) is dict and len(value) == 1 else None
+def root(value: Json, form: Form) -> Site:
+    """Return a site for a value that lies within nothing."""
+    return Site([value], 0, form)
 
 
 def sites_within(site: Site) -> Iterator[Site]:
-    """Itself first."""
+    """Yield a site, and then all that lie within it, depth first."""
     yield site
     for part in site.form.parts(site):
         yield from sites_within(part)
 
 
-def root(value: Any, form: Form) -> Site:
-    return Site([value], 0, form)
-
-
-def atoms_of(*sites: Site) -> dict[str, list[Any]]:
-    """The numbers and texts of an existing input by type, so that new values may copy them."""
-    atoms: dict[str, list[Any]] = {}
-    for site in (each for top in sites for each in sites_within(top)):
-        kind = site.form.shape["type"]
-        if kind in ("int", "float", "str") and type(site.value) is not dict:
-            atoms.setdefault(kind, []).append(site.value)
-        elif kind == "bytes":
-            atoms.setdefault(kind, []).append(site.value["$bytes"])
-    return atoms
+def values_within(tops: Iterable[Site]) -> Earlier:
+    """Collect the numbers and the texts of an existing input, so that its edits may copy them."""
+    earlier = Earlier()
+    for top in tops:
+        for site in sites_within(top):
+            site.form.remember(site, earlier)
+    return earlier

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from ...feedback.strings import in_groups
 from ...messages import Watch
-from ..contract import Link, Survey
+from ..contract import Inspection, Link
 from ..servers import Server, ServerError
 from ..spawning import Spawner
 from ..streams import Ending, InputFile
@@ -102,14 +102,14 @@ class AflProgram:
         self.is_compared = is_compared
         self.map_size = 0
 
-    def survey(self, file: InputFile) -> Survey:
+    def survey(self, file: InputFile) -> Inspection:
         if sys.platform != "linux":
             raise ServerError("fork servers are used only on Linux")
         server = AflServer(self, file, None)
         server.stop()
         self.map_size = server.offer.map_size
         numpy_for(self.map_size)  # once, rather than in each worker
-        return Survey(in_groups(server.offer.dictionary))
+        return Inspection(in_groups(server.offer.dictionary))
 
     def serve(self, real: Spawner, link: Link) -> AflServer | MappedSpawner:
         # A persistent child has no exit status for each input, and keeps its output in a buffer.

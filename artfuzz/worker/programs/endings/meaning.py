@@ -6,12 +6,13 @@ import signal
 from typing import Callable
 
 from ...protocol.failures import Signature
+from ...results.exits import ExitOutcome
 from ...results.novelty import shape_of_message
 from ...results.outcomes import DIED, RAISED, REFUSED, RETURNED, Outcome
 from ...results.plain import clip
-from ..spawning import sanitizer_summary, signal_name
 from ..streams import Ending
 from .panics import panic_in
+from .sanitizers import sanitizer_summary
 from .tracebacks import uncaught
 
 _UNCAUGHT_STATUSES = (1, 120, -signal.SIGINT)  # the last two: stdout could not be flushed, and KeyboardInterrupt
@@ -40,8 +41,5 @@ def outcome_of(ending: Ending, data: bytes, path: str, is_allowed: Callable[[str
     if (panic := panic_in(status, text)) and (own is text or panic_in(status, own)):
         return Outcome(DIED, clip(panic.message, 500), "a panic", Signature(clip(panic.family, 500)), panic.frames)
     if status < 0:
-        return Outcome(DIED, clip(text, 500), signal_name(-status), Signature(signal_name(-status)))
-    error = f"exit status {status}"
-    return Outcome(
-        REFUSED, clip(text.rpartition("\n")[2], 500), error, Signature(error, shape_of_message(stderr, data))
-    )
+        return ExitOutcome(DIED, status, clip(text, 500))
+    return ExitOutcome(REFUSED, status, clip(text.rpartition("\n")[2], 500), shape_of_message(stderr, data))

@@ -9,7 +9,7 @@ from collections import Counter
 from typing import NamedTuple
 
 from ...protocol.failures import Frame, Signature
-from ...results.outcomes import MAX_NAME, place
+from ...results.frames import MAX_NAME, place
 from ...results.plain import clip
 
 HEADING = "Traceback (most recent call last)"

@@ -14,7 +14,7 @@ from ...feedback.strings import of_binary
 from ...messages import Anchor, Comparison, NewCode, Remark, Topic, Watch
 from ...protocol.basics import BOOT
 from ...protocol.description import Function, Literals, Regex
-from ..contract import Link, Survey
+from ..contract import Inspection, Link
 from ..endings.allowing import Verdicts
 from ..servers import ANSWERS, ORDERS, Server, ServerError
 from ..spawning import Spawner, not_counted
@@ -72,7 +72,7 @@ class PythonProgram:
         self.allow = allow
         self.count = 0  # of the statements that are run once
 
-    def survey(self, file: InputFile) -> Survey:
+    def survey(self, file: InputFile) -> Inspection:
         began = time.monotonic()
         connection = Connection(self.command, file, None)
         seconds = time.monotonic() - began
@@ -84,7 +84,7 @@ class PythonProgram:
             words, functions, files, extensions, home = connection.ask("study", True, True)
             verdicts, unknown = connection.ask("allowed", self.allow) if self.allow else ({}, [])
         described = [Function(*each) for each in functions]
-        return Survey(_joined(words, extensions), described, files, home, verdicts, unknown, seconds)
+        return Inspection(_joined(words, extensions), described, files, home, verdicts, unknown, seconds)
 
     def verdicts_after(self, data: bytes, file: InputFile) -> Verdicts:
         with suppress(ServerError), closing(Connection(self.command, file, 0)) as connection:

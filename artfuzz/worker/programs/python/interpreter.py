@@ -24,7 +24,8 @@ from ...feedback import literals
 from ...feedback.coverage import Coverage
 from ...loading.scope import Scope, file_of_module
 from ...protocol.description import Literals, Regex
-from ...results.outcomes import describe_error, in_stdlib
+from ...results.errors import describe_error
+from ...results.frames import in_stdlib
 from .lifetime import Inheritance, live
 from .scripts import Script, is_import
 from .warming import Patterns, rehearse

@@ -92,7 +92,7 @@ def is_import(statement: ast.stmt) -> bool:
 
 def _make_way_for(folder: str) -> None:
     """The program may have a module of its own with the name of one that we imported."""
-    from ...results.outcomes import STDLIB
+    from ...results.frames import STDLIB
 
     own = {name.removesuffix(".py") for name in os.listdir(folder or ".") if _is_module(os.path.join(folder, name))}
     for name, module in list(sys.modules.items()):

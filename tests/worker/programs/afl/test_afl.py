@@ -89,7 +89,7 @@ def test_a_c_program_against_a_python_reference(project, built):
 
 def test_the_new_handshake(bench, built):
     runs = bench(f"{built('server')} well")
-    assert runs.program.survey.literals[0] == [b"key", b"word"]
+    assert runs.program.inspection.literals[0] == [b"key", b"word"]
     assert runs.news(b"four") and not runs.news(b"seven..") and runs.news(b"eight...")
     assert runs.quick(b"shared").value == b"shared" and runs.quick(b"!").status == REFUSED and not runs.said()
 

@@ -99,7 +99,7 @@ def test_a_console_script_and_a_module_with_late_imports(project, bench):
         runs = bench(spec)
         assert runs.news(b"a") and not runs.news(b"b") and runs.news(b"needle")
         assert any("needle" in group for message in runs.sent for group in message.literals)
-        words = [word for group in runs.program.survey.literals + runs.sent[0].literals for word in group]
+        words = [word for group in runs.program.inspection.literals + runs.sent[0].literals for word in group]
         assert {word for word in words if type(word) is int} <= {0, 1}  # and none of the probes' numbers
         assert ("needle",) in [each.wanted for each in runs.quick.comparisons(b"hay")]
         assert runs.quick(b"needle").frames == runs.real(b"needle").frames
@@ -139,7 +139,7 @@ def test_allow_knows_subclasses_wherever_they_are_defined(project, bench):
     sources = ["import late; raise late.Late", "import json; json.loads('')", "import late; raise late.Other", "1"]
     for run in (runs.real, runs.quick):
         assert [run(source).status for source in sources] == [REFUSED, REFUSED, RAISED, RETURNED]
-    assert runs.program.survey.unknown_exceptions == ["Nonesuch"]
+    assert runs.program.inspection.unknown_exceptions == ["Nonesuch"]
 
 
 def test_a_wrapper_gets_a_notice_and_its_tracebacks_count(project, bench):

@@ -1,0 +1,1 @@
+"""Read the parameters of a function, and their annotations, into the shapes of `protocol/shapes.py`."""
