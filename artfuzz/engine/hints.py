@@ -6,12 +6,12 @@ from collections.abc import Iterator
 from artfuzz.engine.loop import Loop
 from artfuzz.errors import UsageError
 from artfuzz.execution.worker import Worker
-from artfuzz.worker.judging.guarded_judge import stopped_outcome
 from artfuzz.worker.loading.specs import is_program
 from artfuzz.worker.messages import GetOutcomes
 from artfuzz.worker.protocol.basics import InputKind
 from artfuzz.worker.protocol.failures import Breach, FailureKind
 from artfuzz.worker.results.novelty import kind_of
+from artfuzz.worker.results.outcomes import stopped_outcome
 
 # What Python and its libraries say when they are handed the other kind of text.
 _WANTS_BYTES = re.compile(r"bytes-like|'str' object has no attribute 'decode'|(must be|expected|requires?) (a )?bytes")

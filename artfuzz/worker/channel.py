@@ -7,43 +7,51 @@ import mmap
 import pickle
 import socket
 from importlib import import_module
-from typing import Any
 
 from .protocol.basics import Role
 
-MAX_BATCH = 4096
+MAX_BATCH = 4096  # inputs in one request; the shared memory has a verdict for each
+
 # Whose code a worker is running. OURS is the time between calls, which counts against nobody.
+# These are plain numbers because they lie in shared memory, and are written several times for each input.
 TARGET, ORACLE, CHECK, OURS = range(4)
-SIDES: tuple[Role, ...] = (Role.TARGET, Role.ORACLE, Role.CHECK, Role.TARGET)
+SIDES: tuple[Role, ...] = (Role.TARGET, Role.ORACLE, Role.CHECK, Role.TARGET)  # who is blamed for a death in each
+
+_PICKLE_PROTOCOL = 4  # every interpreter that a worker runs in reads this one
+_HEADER = 8  # bytes, which give the length of the message that follows
+_LARGEST_READ = 1 << 20  # `recv` allocates all that it is asked for, however little has arrived
 
 
 class Unpickler(pickle.Unpickler):
-    def find_class(self, module: str, name: str) -> Any:
-        """This package is `artfuzz.worker` in the engine, and has a private name beside the target."""
+    """Reads messages in either direction, though this package has a private name beside the target."""
+
+    def find_class(self, module: str, name: str) -> object:
         for package in ("artfuzz.worker.", "_artfuzz_worker."):
             if module.startswith(package):
-                return getattr(import_module(f".{module[len(package) :]}", __package__), name)
+                return getattr(import_module("." + module.removeprefix(package), __package__), name)
         return super().find_class(module, name)
 
 
 class Channel:
-    """A socket of our own, never the target's stdin or stdout."""
+    """Sends and receives messages over a socket of our own, never the target's stdin or stdout."""
 
     def __init__(self, endpoint: socket.socket) -> None:
         self.socket = endpoint
 
     def send(self, message: object) -> None:
-        payload = pickle.dumps(message, 4)
-        self.socket.sendall(len(payload).to_bytes(8, "little") + payload)
+        payload = pickle.dumps(message, _PICKLE_PROTOCOL)
+        self.socket.sendall(len(payload).to_bytes(_HEADER, "little") + payload)
 
     def receive(self) -> object:
-        return Unpickler(io.BytesIO(self._read(int.from_bytes(self._read(8), "little")))).load()
+        """Wait for the next message. Raises EOFError if the other end has gone."""
+        size = int.from_bytes(self._read(_HEADER), "little")
+        return Unpickler(io.BytesIO(self._read(size))).load()
 
     def _read(self, size: int) -> bytearray:
         data = bytearray()
         while len(data) < size:
             try:
-                chunk = self.socket.recv(min(size - len(data), 1 << 20))
+                chunk = self.socket.recv(min(size - len(data), _LARGEST_READ))
             except ConnectionError:
                 raise EOFError from None
             if not chunk:
@@ -55,16 +63,21 @@ class Channel:
 class Progress:
     """Which input a worker is on, and its verdicts so far. Being shared memory, it outlives the worker."""
 
-    # ROUND tells a repeated call from the first. The last two are processes that lead groups of their own.
-    INDEX, SIDE, ROUND, PROGRAM, ORACLE_PROCESS = range(5)
-    SIZE = 4 * (5 + MAX_BATCH)
+    # The cells of `state`:
+    INDEX = 0  # the position of the current input in its batch
+    SIDE = 1  # whose code is running
+    ROUND = 2  # goes up when a side is called again on the same input, so that the new call gets its own time
+    PROGRAM = 3  # the id of a program that was started for this input
+    ORACLE_PROCESS = 4  # the id of the process that serves a remote oracle
+    _STATE_CELLS = 5
+    SIZE = 4 * (_STATE_CELLS + MAX_BATCH)  # each cell is an int of four bytes
 
     def __init__(self, descriptor: int) -> None:
         cells = memoryview(mmap.mmap(descriptor, self.SIZE)).cast("i")
         self.descriptor = descriptor
-        self.state = cells[:5]
-        self.verdicts = cells[5:]
+        self.state = cells[: self._STATE_CELLS]
+        self.verdicts = cells[self._STATE_CELLS :]
 
     def helpers(self) -> list[int]:
-        """The processes that work for the worker just now."""
-        return [pid for pid in self.state[self.PROGRAM :] if pid]
+        """Return the processes that work for the worker just now. Each leads a group of its own."""
+        return [pid for pid in (self.state[self.PROGRAM], self.state[self.ORACLE_PROCESS]) if pid]

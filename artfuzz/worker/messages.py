@@ -24,6 +24,7 @@ Feature = Union[int, OutcomeKind]  # something that an input can be the first to
 Trace = frozenset[int]  # the features of all the branches and lines that one input ran
 
 Answer = TypeVar("Answer")
+_Given = TypeVar("_Given", covariant=True)
 
 
 # Between the engine and a host.
@@ -258,7 +259,9 @@ class Remark:
 
 
 @dataclass(frozen=True)
-class Done(Generic[Answer]):
+class Done(Generic[_Given]):
+    """The end of a request."""
+
     count: int  # of inputs that were run
-    answer: Answer | None = None
+    answer: _Given | None = None
     peak_memory: int = 0

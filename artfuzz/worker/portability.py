@@ -101,7 +101,7 @@ def forks_safely() -> bool:
 def _may_have_loaded_frameworks() -> bool:
     for module in list(sys.modules.values()):
         file = getattr(module, "__dict__", {}).get("__file__")  # not as an attribute, which would wake a lazy module
-        is_compiled = isinstance(file, str) and file.endswith(".so")
-        if is_compiled and "lib-dynload" not in file:  # that folder holds the standard library's own
+        # The folder lib-dynload holds the standard library's own compiled modules.
+        if isinstance(file, str) and file.endswith(".so") and "lib-dynload" not in file:
             return True
     return any(name in sys.modules for name in _FRAMEWORK_MODULES)

@@ -9,8 +9,8 @@ from artfuzz.errors import UsageError
 from artfuzz.execution.guard.permits import Experiment
 from artfuzz.execution.host import Host
 from artfuzz.worker.guard import complaints, landlock
-from artfuzz.worker.guard.actions import Action, Rules, Site
-from artfuzz.worker.guard.mailbox import ASKING, NATIVE, STOPPED, Mailbox
+from artfuzz.worker.guard.actions import Action, Rules, Site, Verb
+from artfuzz.worker.guard.mailbox import GuardState, Mailbox
 from artfuzz.worker.messages import MutantChoice, Remark
 from artfuzz.worker.protocol.basics import Input
 
@@ -43,7 +43,7 @@ class Negotiator:
 
     def has_question(self) -> bool:
         """Whether the guard has met an action that its rules do not cover."""
-        return self._mailbox.state == ASKING
+        return self._mailbox.state is GuardState.ASKING
 
     def answer(self, inputs: Sequence[Input], index: int) -> bool:
         """Settle the question that the input at `index` led to. Return whether the request should run again."""
@@ -60,12 +60,12 @@ class Negotiator:
 
     def stopped_action(self, log: str) -> Action | None:
         """Return what the guard had stopped in the call that ended a process, if anything."""
-        if self._mailbox.state == STOPPED:
+        if self._mailbox.state is GuardState.STOPPED:
             return self._mailbox.take()
         # Landlock refuses in silence, so the only sign is a complaint of the target's on standard error.
         is_confined = not self._host.recipe.no_guard and landlock.version()
         if is_confined and complaints.in_output(log) is not None:
-            return Action(NATIVE, "", ())
+            return Action(Verb.NATIVE, "", ())
         return None
 
     def bar(self, value: Input, remark: Remark) -> None:

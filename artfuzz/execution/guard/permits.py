@@ -12,8 +12,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from artfuzz.execution.guard import variants
-from artfuzz.worker.guard.actions import Action, Site
-from artfuzz.worker.guard.mailbox import DELETE, NATIVE, RENAME, WRITE
+from artfuzz.worker.guard.actions import Action, Site, Verb
 from artfuzz.worker.protocol.basics import Input
 
 MAX_PER_SITE = 64  # fixed actions. A line that keeps asking for new paths makes them up, as from a counter or the time
@@ -54,8 +53,8 @@ class Experiment:
 
     def _is_fixed(self, action: Action, code: list[str]) -> bool:
         is_folder = os.path.isdir(action.subject)
-        removes = action.verb in (DELETE, RENAME)
-        if action.verb == NATIVE and is_folder:
+        removes = action.verb in (Verb.DELETE, Verb.RENAME)
+        if action.verb is Verb.NATIVE and is_folder:
             return False  # Permitting it would open all that is in the folder.
         if removes and any(Path(file).is_relative_to(action.subject) for file in code):
             return False
@@ -122,12 +121,12 @@ class Permits:
             self.steered.add(action.site)
             return
         self.fixed.add(fixed)
-        if fixed.verb == NATIVE and not os.path.exists(fixed.subject):
+        if fixed.verb is Verb.NATIVE and not os.path.exists(fixed.subject):
             _create(fixed.subject)  # Landlock can open only what exists.
 
     def missing_files(self) -> list[str]:
         """List the permitted files that do not exist yet. Until they do, Landlock must leave their folder open."""
-        written = [action.subject for action in self.fixed if action.verb == WRITE]
+        written = [action.subject for action in self.fixed if action.verb is Verb.WRITE]
         # "$$" stands for the id of a process, so such a path never exists as it is written.
         return [path for path in written if "$$" not in path and not os.path.exists(path)]
 

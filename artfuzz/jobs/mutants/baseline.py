@@ -6,11 +6,10 @@ from typing import NamedTuple
 from artfuzz.execution.worker import Worker
 from artfuzz.jobs.mutants.hosts import MutantContext, warm_host
 from artfuzz.jobs.mutants.making.catalogue import Mutant
-from artfuzz.worker.judging.guarded_judge import STOPPED_MESSAGE
 from artfuzz.worker.messages import Observations, Observe
 from artfuzz.worker.protocol.basics import Input
-from artfuzz.worker.results.outcomes import REFUSED, Outcomes
-from artfuzz.worker.serving.switch import same_outcome
+from artfuzz.worker.results.difference import same_outcome
+from artfuzz.worker.results.outcomes import Cause, Outcomes, steps_of
 
 # A mutant may take this many times the original's processor time and memory, and a little more. It is so generous
 # because a false timeout would count as a kill.
@@ -85,5 +84,4 @@ def _baseline_from(inputs: dict[int, Input], seen: Observations, tolerance: floa
 
 
 def _was_stopped(outcomes: Outcomes) -> bool:
-    first = outcomes[0] if isinstance(outcomes, list) else outcomes
-    return first.status == REFUSED and bool(first.value == STOPPED_MESSAGE)
+    return steps_of(outcomes)[0].cause is Cause.STOPPED_BY_GUARD

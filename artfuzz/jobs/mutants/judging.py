@@ -18,7 +18,7 @@ from artfuzz.jobs.mutants.hosts import MutantContext, cold_host, host_of_written
 from artfuzz.jobs.mutants.making.catalogue import Mutant
 from artfuzz.worker.messages import ACCEPTED, REJECTED, Compare, Fork, MutantChoice
 from artfuzz.worker.protocol.failures import FailureKind
-from artfuzz.worker.serving.switch import in_words
+from artfuzz.worker.results.outcomes import in_words
 
 _SPARE_MEMORY = 256 << 20
 _SPARE_LOAD_SECONDS = 0.2

@@ -38,10 +38,7 @@ def is_about_an_argument(signature: Signature) -> bool:
 
 
 def is_stack_overflow(signature: Signature) -> bool:
-    """Whether the failure is a `RecursionError`.
-
-    `Failure.raised` cannot tell, because it leaves out what a --check raised.
-    """
+    """Whether the failure is a `RecursionError`."""
     return signature.family.startswith("RecursionError")
 
 

@@ -12,7 +12,7 @@ from dataclasses import dataclass, replace
 from inspect import Parameter
 from typing import Any, NamedTuple
 
-from ..loading.specs import is_query_of_new_object
+from ..loading.methods import is_query_of_new_object
 from ..protocol.basics import InputKind
 from ..typed.namespaces import Unsupported, union_members
 from ..typed.signatures import names_in, parameters_of, required

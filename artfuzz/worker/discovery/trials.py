@@ -9,18 +9,15 @@ import sys
 import time
 from collections.abc import Callable
 from types import FrameType
-from typing import TYPE_CHECKING
 
-from ..loading.specs import load, resolve_exceptions
-from ..protocol.basics import WORKER_FOLDER, Input, InputKind, Place, as_bytes
+from ..loading.exceptions import resolve_exceptions
+from ..loading.specs import load
+from ..protocol.basics import WORKER_FOLDER, Input, InputKind, Place, TraceFunction, as_bytes
 from ..results.frames import in_stdlib
 from ..results.outcomes import RAISED, REFUSED, Outcome
 from ..running.functions import attempt
 from .questions import Trial, TryEntry
 from .skips import Skip, SkipReason
-
-if TYPE_CHECKING:
-    from _typeshed import TraceFunction
 
 # These limit the processor time of a call. The first may be loading something, so it gets longer and is not traced.
 _FIRST_CALL_SECONDS = 5.0
@@ -157,5 +154,4 @@ def _says_it_is_not_set_up(outcomes: list[Outcome]) -> bool:
 
 def _is_deliberate_error(outcome: Outcome) -> bool:
     """Whether a `raise` statement raised something that does not look like a rejection of the input."""
-    is_from_raise_statement = outcome.reason == ""  # For any other error, the reason is None.
-    return outcome.status == RAISED and is_from_raise_statement and not outcome.allow
+    return outcome.status == RAISED and outcome.from_raise and not outcome.allow

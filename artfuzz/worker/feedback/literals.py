@@ -7,80 +7,111 @@ from __future__ import annotations
 
 import opcode
 import re
+from collections.abc import Iterable, Mapping
 from itertools import islice
-from types import CodeType, FunctionType, ModuleType
+from types import BuiltinMethodType, CodeType, FunctionType, ModuleType
 from typing import Any
 
-from ..protocol.description import Regex
+from ..protocol.basics import as_text
+from ..protocol.description import CodeLiteral, Literals, Regex
 
-MAX_WORD = 40
+# These bound the work at start-up on a package with huge tables, and the size of the message to the engine.
+MAX_WORD = 40  # characters; a longer text is a message or a document rather than a token
 MAX_GROUP = 3000
 MAX_GROUPS = 3000
+MAX_INTEGER_BITS = 200
+_MAX_PATTERN_TEXT = 1000  # characters, of a string that only looks like a pattern
+_MAX_PATTERN = 5000  # of a compiled one
+_MAX_DEPTH = 3  # of containers within containers
+_MAX_VISITED = 4 * MAX_GROUP
+_MAX_DICT_VALUES = 100  # An input is looked up among the keys, so those matter more.
+
+_SCALARS = (str, bytes, int, float)
 _SMALL_INT = opcode.opmap.get("LOAD_SMALL_INT")
-_PROSE = re.compile(r"[A-Za-z]{2,}[,:.]? [A-Za-z%{']+[,:.]? |[A-Za-z]{4} [a-z]{3}")
-_REGEX = re.compile(r"\\[dswbDSW]|\[\^?.+\][*+?{]|\(\?|\.[*+]|^\^.|\(.*\|.*\)")
+_PROSE = re.compile(r"[A-Za-z]{2,}[,:.]? [A-Za-z%{']+[,:.]? |[A-Za-z]{4} [a-z]{3}")  # words with spaces between them
+_REGEX = re.compile(r"\\[dswbDSW]|\[\^?.+\][*+?{]|\(\?|\.[*+]|^\^.|\(.*\|.*\)")  # what only a pattern would contain
 
 
-def of_code(modules: list[ModuleType], functions: list[FunctionType]) -> list[list[Any]]:
-    groups = [_group(_constants(function.__code__, function.__doc__)) for function in functions]
+def of_code(modules: list[ModuleType], functions: list[FunctionType]) -> Literals:
+    """Return a group for each function, for the scalars of each module or class, and for each of their tables."""
+    groups = [group_of(_constants(function.__code__, function.__doc__)) for function in functions]
     for module in modules:
-        classes = [v for v in vars(module).values() if isinstance(v, type) and v.__module__ == module.__name__]
+        classes = [
+            each for each in vars(module).values() if isinstance(each, type) and each.__module__ == module.__name__
+        ]
         for owner in (module, *classes):
             values = [value for name, value in vars(owner).items() if not name.startswith("__")]
-            groups.append(_group([value for value in values if type(value) in (str, bytes, int, float)]))
-            groups += [_group([value]) for value in values if type(value) not in (str, bytes, int, float)]
+            groups.append(group_of([value for value in values if type(value) in _SCALARS]))
+            groups += [group_of([value]) for value in values if type(value) not in _SCALARS]
     return [group for group in groups if group][:MAX_GROUPS]
 
 
-def of_function(code: CodeType, namespace: dict[str, Any]) -> list[list[Any]]:
-    """What one function can see: its constants, and the tables and patterns that it names."""
-    groups = [_group(_constants(code, None))]
-    holders = [namespace[name] for name in code.co_names if isinstance(namespace.get(name), (ModuleType, type))]
-    owner = namespace.get(getattr(code, "co_qualname", "").partition(".")[0])
-    tables = [namespace, *map(vars, holders), *map(vars, owner.__mro__ if isinstance(owner, type) else ())]
+def of_function(code: CodeType, namespace: dict[str, object]) -> Literals:
+    """Return what one function can see: its constants, and the tables and patterns that it names."""
+    scopes: list[Mapping[str, object]] = [namespace]
+    scopes += [vars(holder) for name in code.co_names if isinstance(holder := namespace.get(name), (ModuleType, type))]
+    own_class = namespace.get(getattr(code, "co_qualname", "").partition(".")[0])
+    if isinstance(own_class, type):
+        scopes += map(vars, own_class.__mro__)
+
+    groups = [group_of(_constants(code, None))]
     for name in code.co_names:
         if not name.startswith("__"):
-            groups += [_group([table[name]]) for table in tables if name in table]
+            groups += [group_of([scope[name]]) for scope in scopes if name in scope]
     return [group for group in groups if group]
 
 
-def _constants(code: CodeType, docstring: str | None) -> list[Any]:
-    found: list[Any] = []
-    if _SMALL_INT:  # from Python 3.14, 0 to 255 are operands rather than constants
+def _constants(code: CodeType, docstring: str | None) -> list[object]:
+    """Return the constants of a function and of all that is nested in it."""
+    found: list[object] = []
+    if _SMALL_INT:  # From Python 3.14, 0 to 255 are operands rather than constants.
         found += [operand for op, operand in zip(code.co_code[::2], code.co_code[1::2]) if op == _SMALL_INT]
     for constant in code.co_consts:
         if isinstance(constant, CodeType):
             found += _constants(constant, None)
-        elif type(constant) in (str, bytes, int, float, tuple, frozenset) and constant is not docstring:
+        elif type(constant) in (*_SCALARS, tuple, frozenset) and constant is not docstring:
             found.append(constant)
     return found
 
 
-def _group(values: list[Any]) -> list[Any]:
-    found: dict[Any, None] = {}
+def group_of(values: Iterable[object]) -> list[CodeLiteral]:
+    """Return the distinct literals in these values and in the containers among them, the shallowest first."""
+    found: dict[CodeLiteral, None] = {}
     pending = [(value, 0) for value in values]
-    for value, depth in pending:
+    for value, depth in pending:  # The list grows while it is read.
         if len(found) >= MAX_GROUP:
             break
-        kind = type(value)
-        if kind in (str, bytes):
-            text = value if kind is str else value.decode("latin-1")
-            if len(text) < 1000 and _REGEX.search(text) and not _PROSE.search(text):
-                found[Regex(text, 0)] = None
-            elif 0 < len(text) <= MAX_WORD and not _PROSE.search(text):
-                found[value] = None
-        elif kind is float or (kind is int and value.bit_length() < 200):
-            found[value] = None
-        elif isinstance(getattr(value, "__self__", None) if kind is type(len) else value, re.Pattern):
-            pattern = getattr(value, "__self__", value)
-            text = pattern.pattern if isinstance(pattern.pattern, str) else pattern.pattern.decode("latin-1")
-            if len(text) < 5000:
-                found[Regex(text, int(pattern.flags & (re.VERBOSE | re.DOTALL)))] = None
-        elif depth < 3 and len(pending) < 4 * MAX_GROUP and issubclass(kind, (dict, list, tuple, set, frozenset)):
-            members = list(islice(value, MAX_GROUP))
-            if issubclass(kind, (set, frozenset)):
-                members = sorted((m for m in members if type(m) in (str, bytes, int)), key=repr)
-            if issubclass(kind, dict):
-                members += islice(dict.values(value), 100)
-            pending += [(member, depth + 1) for member in members]
+        if issubclass(type(value), (dict, list, tuple, set, frozenset)):
+            if depth < _MAX_DEPTH and len(pending) < _MAX_VISITED:
+                pending += [(member, depth + 1) for member in _members(value)]
+        elif (literal := _as_literal(value)) is not None:
+            found[literal] = None
     return list(found)
+
+
+def _members(container: Any) -> list[object]:
+    """Return a container's members, in an order that is the same in every process."""
+    members = list(islice(container, MAX_GROUP))
+    if isinstance(container, (set, frozenset)):
+        return sorted((member for member in members if type(member) in (str, bytes, int)), key=repr)
+    if isinstance(container, dict):
+        members += islice(dict.values(container), _MAX_DICT_VALUES)
+    return members
+
+
+def _as_literal(value: object) -> CodeLiteral | None:
+    """Return a value as a literal that the search can use, or None if it is of no use."""
+    if type(value) is str or type(value) is bytes:
+        text = as_text(value)
+        if len(text) < _MAX_PATTERN_TEXT and _REGEX.search(text):
+            return None if _PROSE.search(text) else Regex(text, 0)
+        return value if 0 < len(text) <= MAX_WORD and not _PROSE.search(text) else None
+    if type(value) is float:
+        return value
+    if type(value) is int:
+        return value if value.bit_length() < MAX_INTEGER_BITS else None
+    if type(value) is BuiltinMethodType:  # as in `match = re.compile(...).match`
+        value = value.__self__
+    if isinstance(value, re.Pattern) and len(value.pattern) < _MAX_PATTERN:
+        return Regex(as_text(value.pattern), int(value.flags & (re.VERBOSE | re.DOTALL)))
+    return None

@@ -3,87 +3,105 @@
 from __future__ import annotations
 
 import sys
-from types import CodeType, FunctionType
-from typing import Any, Callable
+from dataclasses import dataclass
+from types import CodeType
 
-from .features import ENTRY, LINE
+from .features import ENTRY, LINE, OFFSET_BITS
+from .recorder import Original, Watched
 
-_TOOL = 4
+_TOOL = 4  # an id that Python does not set aside for debuggers, coverage tools or profilers
 _ONE_SIDED_HITS = 100  # then it is worth working out whether a branch can be left to the line events
+
+_monitoring = vars(sys)["monitoring"]  # Type checkers for Python 3.11 do not know it.
+_DISABLE: object = _monitoring.DISABLE  # A callback returns this to hear no more from that place.
+
+
+@dataclass
+class _Branch:
+    """A branch that has gone only one way since that way was seen."""
+
+    destination: int
+    hits: int = 0
 
 
 class EventRecorder:
-    def __init__(self, hits: set[int], seen: set[int], watched: Callable[[CodeType], Any], exact: bool) -> None:
-        self._hits, self._seen, self._watched = hits, seen, watched
-        self._monitoring: Any = sys.monitoring  # type: ignore[attr-defined,unused-ignore]
+    """The `Recorder` for Python 3.12 and later. `watched` has each code object by its id."""
+
+    def __init__(self, hits: set[int], seen: set[int], watched: dict[int, Watched], exact: bool) -> None:
+        self._hits = hits
+        self._seen = seen
+        self._watched = watched
         self._exact = exact
-        self._sites: dict[int, list[int]] = {}  # for each branch: the way that it went first, and its hits
+        self._branches: dict[int, _Branch] = {}
         self._events = 0
 
-    def prepare(self, functions: list[tuple[FunctionType, CodeType]]) -> None:
-        """Nothing can be done ahead."""
+    def prepare(self, functions: list[Original]) -> None:
+        """Do nothing, since nothing can be done ahead."""
 
-    def switch_on(self, functions: list[tuple[FunctionType, CodeType]]) -> None:
+    def switch_on(self, functions: list[Original]) -> None:
         if not self._events:
             self._register()
-        pending = [code for _, code in functions]
-        for code in pending:
-            self._monitoring.set_local_events(_TOOL, code, self._events)
+        pending = [original.code for original in functions]
+        for code in pending:  # The list grows while it is read.
+            _monitoring.set_local_events(_TOOL, code, self._events)
             pending += [constant for constant in code.co_consts if isinstance(constant, CodeType)]
 
+    def retire(self, bases: set[int], functions: list[Original]) -> None:
+        """Do nothing, since events switch themselves off."""
+
     def _register(self) -> None:
-        monitoring, events = self._monitoring, self._monitoring.events
-        monitoring.free_tool_id(_TOOL)
-        monitoring.use_tool_id(_TOOL, "artfuzz")
-        callbacks: dict[int, Any] = {events.PY_START: self._on_start, events.LINE: self._on_line}
+        events = _monitoring.events
+        _monitoring.free_tool_id(_TOOL)
+        _monitoring.use_tool_id(_TOOL, "artfuzz")
+        callbacks = {events.PY_START: self._on_start, events.LINE: self._on_line}
+        branch_callbacks = {events.BRANCH: self._on_either_way}
         if hasattr(events, "BRANCH_LEFT"):
-            callbacks.update({events.BRANCH_LEFT: self._on_one_way, events.BRANCH_RIGHT: self._on_one_way})
-        else:
-            callbacks[events.BRANCH] = self._on_either_way
-        for event, callback in callbacks.items():
-            monitoring.register_callback(_TOOL, event, callback)
+            branch_callbacks = {events.BRANCH_LEFT: self._on_one_way, events.BRANCH_RIGHT: self._on_one_way}
+        for event, callback in [*callbacks.items(), *branch_callbacks.items()]:
+            _monitoring.register_callback(_TOOL, event, callback)
             self._events |= event
 
-    def retire(self, bases: set[int], functions: list[tuple[FunctionType, CodeType]]) -> None:
-        """Events switch themselves off."""
-
-    def _note(self, feature: int) -> Any:
+    def _note(self, feature: int) -> object:
         if feature in self._seen:
-            return self._monitoring.DISABLE
+            return _DISABLE
         self._hits.add(feature)
         return None
 
-    def _on_start(self, code: CodeType, offset: int) -> Any:
-        return self._note(self._watched(code).base | ENTRY)
+    def _on_start(self, code: CodeType, offset: int) -> object:
+        return self._note(self._watched[id(code)].base | ENTRY)
 
-    def _on_line(self, code: CodeType, line: int) -> Any:
-        return self._note(self._watched(code).file | LINE | line)
+    def _on_line(self, code: CodeType, line: int) -> object:
+        return self._note(self._watched[id(code)].file | LINE | line)
 
-    def _on_one_way(self, code: CodeType, source: int, destination: int) -> Any:
-        return self._note(self._watched(code).base | source << 20 | destination)
+    def _on_one_way(self, code: CodeType, source: int, destination: int) -> object:
+        return self._note(self._watched[id(code)].base | (source << OFFSET_BITS) | destination)
 
-    def _on_either_way(self, code: CodeType, source: int, destination: int) -> Any:
-        """Before 3.14, switching a branch off silences both of its ways."""
-        site = self._watched(code).base | source << 20
+    def _on_either_way(self, code: CodeType, source: int, destination: int) -> object:
+        """Note a branch before Python 3.14, where switching it off silences both of its ways."""
+        site = self._watched[id(code)].base | (source << OFFSET_BITS)
         if site | destination not in self._seen:
             self._hits.add(site | destination)
             return None
-        record = self._sites.setdefault(site, [destination, 0])
-        record[1] += 1
-        if record[0] != destination:
-            return self._monitoring.DISABLE
-        is_due = record[1] == _ONE_SIDED_HITS and not self._exact
-        return self._monitoring.DISABLE if is_due and self._has_a_witness(code, source, destination) else None
+        branch = self._branches.get(site)
+        if branch is None:
+            branch = self._branches[site] = _Branch(destination)
+        if branch.destination != destination:  # Both ways have been seen.
+            return _DISABLE
+        branch.hits += 1
+        if branch.hits == _ONE_SIDED_HITS and not self._exact and self._has_a_witness(code, source, destination):
+            return _DISABLE
+        return None
 
     def _has_a_witness(self, code: CodeType, source: int, destination: int) -> bool:
         """Whether the way not yet taken starts a line that has not run, whose event will then tell of it."""
         import dis
 
-        instructions = {each.offset: each for each in dis.get_instructions(code)}
+        instructions = {instruction.offset: instruction for instruction in dis.get_instructions(code)}
         jump = instructions.get(source)
-        following = next((offset for offset in instructions if offset > source), None)
         if jump is None or not jump.opname.startswith("POP_JUMP"):
             return False
-        other = instructions.get(following if destination == jump.argval else jump.argval)  # type: ignore[arg-type]
-        line = other and other.positions and other.positions.lineno
-        return bool(line) and self._watched(code).file | LINE | line not in self._seen
+        following = next((offset for offset in instructions if offset > source), -1)
+        other_way = instructions.get(following if destination == jump.argval else jump.argval)
+        if other_way is None or other_way.positions is None or not other_way.positions.lineno:
+            return False
+        return self._watched[id(code)].file | LINE | other_way.positions.lineno not in self._seen

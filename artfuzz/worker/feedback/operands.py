@@ -1,7 +1,7 @@
 """Watch one call, and note what the target compares: `==`, `in`, `startswith`, and look-ups in a dict.
 
-Tracing is slow, so only a few inputs are watched. Just before a line runs, the operands of its comparisons
-are read from the frame. That runs none of the target's code: no property, no __getitem__, no __eq__.
+Tracing is slow, so only a few inputs are watched. Just before a line runs, the operands of its comparisons are read
+from the frame.
 """
 
 from __future__ import annotations
@@ -9,178 +9,186 @@ from __future__ import annotations
 import ast
 import linecache
 import sys
+from collections import Counter
 from collections.abc import Iterator
 from itertools import islice
-from types import CodeType, FrameType, MemberDescriptorType
-from typing import Any, Callable
+from types import CodeType, FrameType
+from typing import Any, Callable, NamedTuple
 
 from ..messages import Anchor, Comparison
+from ..protocol.basics import Input, TraceFunction
+from .literals import MAX_INTEGER_BITS
+from .peeking import peek
 
-_MAX_STEPS, _MAX_VISITS = 6000, 40  # for one input, and for one line
-_MAX_WANTED, _MAX_WORD = 400, 200
-_TEXT_METHODS = frozenset({"lower", "upper", "casefold", "strip", "lstrip", "rstrip"})
-_COMPARING = frozenset({"startswith", "endswith", "get", "pop", "index"})
-_SEQUENCES = (str, bytes, list, tuple)
-_TABLES = (dict, list, tuple, set, frozenset)
-_KEYS: Any = type({}.keys())
-_Pair = tuple[ast.expr, ast.expr, str]  # the operands, and the method or operator
-# By that, and by which operand holds the other if it is text. A word that may stand anywhere can go last.
-_WHERE: dict[tuple[str, int], Any] = {
-    ("startswith", 0): Anchor.START,
-    ("endswith", 0): Anchor.END,
-    ("index", 0): Anchor.END,
+# These bound the time that one watched call takes, and the size of the answer.
+_MAX_STEPS = 6000  # calls and lines, for one input
+_MAX_VISITS = 40  # of one comparison, which may be in a loop over the input
+_MAX_WANTED = 400  # members of a table
+_MAX_FOUND = 4  # of those that may come from the input
+_MAX_WORD = 200  # characters
+
+# The methods that compare their object with their first argument, and the part of the object that has to match.
+# A word that may stand anywhere in a text can be put at its end.
+_METHODS = {
+    "startswith": Anchor.START,
+    "endswith": Anchor.END,
+    "index": Anchor.END,
+    "get": Anchor.WHOLE,
+    "pop": Anchor.WHOLE,
 }
-_WHERE |= {("In", 1): Anchor.END, ("NotIn", 1): Anchor.END}
+_KEYS: type = type({}.keys())
+_TABLES = (dict, list, tuple, set, frozenset, _KEYS)
+_WRITTEN_OUT = (ast.Constant, ast.Tuple, ast.List, ast.Set)
+
+
+class _Pair(NamedTuple):
+    """The two operands of a comparison, each with the part of it that must match the other."""
+
+    left: ast.expr
+    right: ast.expr
+    left_anchor: Anchor = Anchor.WHOLE
+    right_anchor: Anchor = Anchor.WHOLE
+    line: int = 0
+    column: int = 0
+    is_lookup: bool = False  # left[right], which is a comparison only if left is a dict
+
+
+_PairsByLine = dict[int, list[_Pair]]
 
 
 class Operands:
-    def __init__(self, is_in_scope: Callable[[CodeType], Any]) -> None:
+    """Finds the comparisons of calls, and remembers what it has read of the source."""
+
+    def __init__(self, is_in_scope: Callable[[CodeType], bool]) -> None:
         self._is_in_scope = is_in_scope
         self._definitions: dict[str, dict[int, ast.AST]] = {}  # by file, then by first line
-        self._pairs: dict[tuple[str, int], dict[int, list[_Pair]]] = {}  # by function, then by line
+        self._pairs: dict[tuple[str, int], _PairsByLine] = {}  # by file and first line
 
     def of_call(self, call: Callable[[], object]) -> list[Comparison]:
-        found: dict[Comparison, None] = {}
-        visits: dict[int, int] = {}
-        steps = 0
-
-        def on_call(frame: FrameType, *_: Any) -> Any:
-            nonlocal steps
-            steps += 1
-            if steps > _MAX_STEPS:
-                return sys.settrace(None)
-            lines = self._is_in_scope(frame.f_code) and self._pairs_in(frame.f_code)
-
-            def on_line(frame: FrameType, event: str, _: Any) -> Any:
-                nonlocal steps
-                steps += 1
-                for pair in lines.get(frame.f_lineno, ()) if event == "line" else ():
-                    visits[id(pair)] = visits.get(id(pair), 0) + 1
-                    if visits[id(pair)] <= _MAX_VISITS:
-                        found.update(dict.fromkeys(_comparisons(pair, frame)))
-                return on_line if steps <= _MAX_STEPS else sys.settrace(None)
-
-            return on_line if lines else None
-
-        sys.settrace(on_call)
+        """Make the call, and return the distinct comparisons that it made, in order."""
+        tracer = _Tracer(self._pairs_in)
+        sys.settrace(tracer.on_call)
         try:
             call()
         finally:
             sys.settrace(None)
-        return list(found)
+        return list(tracer.found)
 
-    def _pairs_in(self, code: CodeType) -> dict[int, list[_Pair]]:
-        key = file, line = code.co_filename, code.co_firstlineno
-        if key not in self._pairs:
+    def _pairs_in(self, code: CodeType) -> _PairsByLine:
+        if not self._is_in_scope(code):
+            return {}
+        file, line = code.co_filename, code.co_firstlineno
+        if (file, line) not in self._pairs:
             if file not in self._definitions:
                 self._definitions[file] = _definitions(file)
-            self._pairs[key] = {}
-            definition = self._definitions[file].get(line)
-            for pair in _pairs(definition) if definition else ():
-                self._pairs[key].setdefault(pair[0].lineno, []).append(pair)
-        return self._pairs[key]
+            by_line: _PairsByLine = {}
+            if definition := self._definitions[file].get(line):
+                for pair in _pairs(definition):
+                    by_line.setdefault(pair.line, []).append(pair)
+            self._pairs[file, line] = by_line
+        return self._pairs[file, line]
+
+
+class _Tracer:
+    """The trace functions for one call. They switch tracing off once the call has taken too many steps."""
+
+    def __init__(self, pairs_in: Callable[[CodeType], _PairsByLine]) -> None:
+        self.found: dict[Comparison, None] = {}
+        self._pairs_in = pairs_in
+        self._visits: Counter[int] = Counter()  # by the id of the pair
+        self._steps = 0
+
+    def on_call(self, frame: FrameType, event: str, argument: object) -> TraceFunction | None:
+        if not self._take_step():
+            return None
+        by_line = self._pairs_in(frame.f_code)
+
+        def on_line(frame: FrameType, event: str, argument: object) -> TraceFunction | None:
+            if event == "line":
+                for pair in by_line.get(frame.f_lineno, ()):
+                    self._visit(pair, frame)
+            return on_line if self._take_step() else None
+
+        return on_line if by_line else None
+
+    def _take_step(self) -> bool:
+        self._steps += 1
+        if self._steps > _MAX_STEPS:
+            sys.settrace(None)
+        return self._steps <= _MAX_STEPS
+
+    def _visit(self, pair: _Pair, frame: FrameType) -> None:
+        self._visits[id(pair)] += 1
+        if self._visits[id(pair)] <= _MAX_VISITS:
+            self.found.update(dict.fromkeys(_comparisons(pair, frame)))
 
 
 def _definitions(file: str) -> dict[int, ast.AST]:
+    """Return the functions of a file, by the line that their code objects give as their first."""
     try:
-        pending: list[Any] = list(ast.parse("".join(linecache.getlines(file))).body)
+        pending = ast.parse("".join(linecache.getlines(file))).body
     except (SyntaxError, ValueError, RecursionError):
         return {}
-    found = {}
-    for node in pending:
+    found: dict[int, ast.AST] = {}
+    for node in pending:  # The list grows while it is read.
         if isinstance(node, (ast.FunctionDef, ast.AsyncFunctionDef)):
-            found[min(each.lineno for each in (node, *node.decorator_list))] = node
+            first_line = min([node.lineno, *(decorator.lineno for decorator in node.decorator_list)])
+            found[first_line] = node
         pending += [*getattr(node, "body", ()), *getattr(node, "orelse", ())]
-    return found  # type: ignore[return-value]
+    return found
 
 
 def _pairs(function: ast.AST) -> Iterator[_Pair]:
     for node in ast.walk(function):
         if isinstance(node, ast.Compare):
-            yield from zip([node.left, *node.comparators], node.comparators, (type(op).__name__ for op in node.ops))
+            for left, operator, right in zip([node.left, *node.comparators], node.ops, node.comparators):
+                anchor = Anchor.END if isinstance(operator, (ast.In, ast.NotIn)) else Anchor.WHOLE
+                yield _Pair(left, right, right_anchor=anchor, line=left.lineno, column=left.col_offset)
         elif isinstance(node, ast.Subscript) and isinstance(node.ctx, ast.Load):
-            yield ast.copy_location(ast.Starred(node.value), node), node.slice, ""
-        elif isinstance(node, ast.Call) and isinstance(node.func, ast.Attribute) and node.func.attr in _COMPARING:
-            yield from zip([node.func.value], node.args, [node.func.attr])
-
-
-def _value(node: Any, frame: FrameType) -> Any:
-    """Raises if the value cannot be had without running code."""
-    kind = type(node)
-    if kind is ast.Constant:
-        return node.value
-    if kind is ast.Name:
-        own = frame.f_locals
-        return own[node.id] if node.id in own else frame.f_globals[node.id]
-    if kind is ast.Attribute:
-        return _attribute(_value(node.value, frame), node.attr)
-    if kind in (ast.Tuple, ast.List, ast.Set):
-        return tuple(_value(item, frame) for item in node.elts)
-    if kind is ast.Starred:  # what is subscripted, which is a comparison only if it is a dict
-        return dict.keys(_value(node.value, frame))
-    if kind is ast.Subscript:
-        whole, part = _value(node.value, frame), _value(node.slice, frame)
-        base: Any = next(each for each in (*_SEQUENCES, dict) if issubclass(type(whole), each))
-        if type(part) in (int, str, slice):
-            return dict.get(whole, part) if base is dict else base.__getitem__(whole, part)
-    if kind is ast.Slice:
-        return slice(*(part and _integer(part, frame) for part in (node.lower, node.upper, node.step)))
-    if kind is ast.UnaryOp and type(node.op) is ast.USub:
-        return -_integer(node.operand, frame)
-    if kind is ast.BinOp and type(node.op) in (ast.Add, ast.Sub):
-        return _integer(node.left, frame) + _integer(node.right, frame) * (1 if type(node.op) is ast.Add else -1)
-    if kind is ast.Call and getattr(node.func, "attr", "") in _TEXT_METHODS and not node.args:
-        return getattr(str, node.func.attr)(_value(node.func.value, frame))
-    raise LookupError
-
-
-def _integer(node: Any, frame: FrameType) -> int:
-    return int.__index__(_value(node, frame))
-
-
-def _attribute(owner: Any, name: str) -> Any:
-    kind = type(owner)
-    classes = owner.__mro__ if issubclass(kind, type) else kind.__mro__
-    declared = next((vars(base)[name] for base in classes if name in vars(base)), None)
-    if type(declared) is MemberDescriptorType:
-        return declared.__get__(owner)
-    if kind.__dictoffset__ and name in (own := object.__getattribute__(owner, "__dict__")):
-        return own[name]
-    return declared
+            yield _Pair(node.value, node.slice, line=node.lineno, column=node.col_offset, is_lookup=True)
+        elif isinstance(node, ast.Call) and isinstance(node.func, ast.Attribute):
+            owner, method = node.func.value, node.func.attr
+            if method in _METHODS and node.args:
+                yield _Pair(owner, node.args[0], _METHODS[method], line=owner.lineno, column=owner.col_offset)
 
 
 def _comparisons(pair: _Pair, frame: FrameType) -> list[Comparison]:
+    """Read a pair's operands. Either may be the one that comes from the input, unless it is written in the source."""
     try:
-        values = [_value(node, frame) for node in pair[:2]]
-        first, second = map(_words, values)
+        left, right = peek(pair.left, frame), peek(pair.right, frame)
+        if pair.is_lookup:
+            left = dict.keys(left)
+        left_words, right_words = _words(left), _words(right)
     except Exception:
         return []
-    site = (frame.f_code.co_name, pair[0].lineno, pair[0].col_offset)
-    sides = zip(pair[:2], values, (first, second), (second, first))
-    # Either side may be the one that comes from the input, unless it is written in the source.
-    return [
-        Comparison(
-            site, found[:4], wanted, issubclass(type(value), (dict, _KEYS)), _WHERE.get((pair[2], at), Anchor.WHOLE)
-        )
-        for at, (node, value, found, wanted) in enumerate(sides)
-        if wanted and type(node) not in (ast.Constant, ast.Tuple, ast.List, ast.Set)
-    ]
+    site = (frame.f_code.co_name, pair.line, pair.column)
+    comparisons = []
+    if right_words and not isinstance(pair.left, _WRITTEN_OUT):
+        comparisons.append(Comparison(site, left_words[:_MAX_FOUND], right_words, _has_keys(left), pair.left_anchor))
+    if left_words and not isinstance(pair.right, _WRITTEN_OUT):
+        comparisons.append(Comparison(site, right_words[:_MAX_FOUND], left_words, _has_keys(right), pair.right_anchor))
+    return comparisons
 
 
-def _words(value: Any) -> tuple[Any, ...]:
-    kind = type(value)
-    is_table = issubclass(kind, _TABLES) or kind is _KEYS
-    base: Any = next((each for each in _TABLES if issubclass(kind, each)), kind)
-    words = [
-        word for each in (islice(base.__iter__(value), _MAX_WANTED) if is_table else [value]) if (word := _word(each))
-    ]
-    return tuple(sorted(words, key=repr) if base in (set, frozenset) else words)
+def _has_keys(value: object) -> bool:
+    return issubclass(type(value), (dict, _KEYS))
 
 
-def _word(value: Any) -> str | bytes:
-    kind = type(value)
-    if issubclass(kind, str):
+def _words(value: object) -> tuple[Input, ...]:
+    """Return the texts and numbers in a value, or in its members if it is a table."""
+    base = next((table for table in _TABLES if issubclass(type(value), table)), None)
+    members = islice(vars(base)["__iter__"](value), _MAX_WANTED) if base else [value]
+    words = [word for word in map(_word, members) if word]
+    if base in (set, frozenset):  # Their order differs from one process to the next.
+        words.sort(key=repr)
+    return tuple(words)
+
+
+def _word(value: Any) -> Input:
+    if issubclass(type(value), str):
         return str.__getitem__(value, slice(_MAX_WORD))
-    if kind is bytes:
-        return bytes(value[:_MAX_WORD])
-    return str(value) if kind is int and value.bit_length() < 200 else ""
+    if type(value) is bytes:
+        return value[:_MAX_WORD]
+    if type(value) is int and value.bit_length() < MAX_INTEGER_BITS:
+        return str(value)
+    return ""

@@ -108,9 +108,8 @@ def _system(command: _Name) -> list[Intent]:
 def _start(executable: _Name, command: _Name | Iterable[_Name], *unused: object) -> list[Intent]:
     """Read the start of a program, which may take any arguments. For a shell, the subject is its command instead."""
     program = os.fsdecode(executable)
-    if isinstance(command, (str, bytes, os.PathLike)):
-        arguments = []
-    else:
+    arguments = []
+    if not isinstance(command, (str, bytes, os.PathLike)):
         arguments = [os.fsdecode(word) for word in command][1:]
     name = os.path.basename(program)
     if name == "env":

@@ -120,9 +120,3 @@ def _plain_site(site: Site) -> _PlainSite:
 
 def _named_site(plain: _PlainSite) -> Site:
     return tuple(Frame(*frame) for frame in plain)
-
-
-# SHIM
-STOPPED, ASKING = GuardState.STOPPED, GuardState.ASKING
-WRITE, DELETE, RENAME, NATIVE = Verb.WRITE, Verb.DELETE, Verb.RENAME, Verb.NATIVE
-__all__ = ["Action", "Rules", "Site"]

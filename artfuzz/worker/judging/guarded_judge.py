@@ -4,95 +4,99 @@ from __future__ import annotations
 
 import os
 from contextlib import suppress
-from typing import Any
 
 from ..channel import Progress
 from ..guard import complaints
-from ..guard.guard import Guard, overhear
-from ..guard.mailbox import ASKING, HAS_CREATED, STATE
+from ..guard.guard import STDERR_TAIL, Guard, overhear
+from ..guard.mailbox import HAS_CREATED, STATE, GuardState
 from ..messages import Topic
 from ..protocol.basics import Input, InputKind
-from ..protocol.failures import Frame, Signature
-from ..results.outcomes import REFUSED, RETURNED, Outcome
+from ..protocol.failures import Frame
+from ..results.outcomes import RETURNED, Outcome, Outcomes, steps_of, stopped_outcome
+from ..running.sides.side import Runner
 from .faults import Fault
 from .judge import Judge
 
-STOPPED_MESSAGE = "stopped by the guard"
-_exit = os._exit
+_exit = os._exit  # taken now, since the target may replace it
+_STDERR = 2
+_MAX_FILE_NAME = 300  # characters, from the end; a site must fit in the mailbox
 
 
 class GuardedJudge:
-    """Stands in for the judge."""
+    """Stands in for a judge, and overrules it where the guard has stepped in."""
 
     def __init__(self, judge: Judge, guard: Guard) -> None:
-        self.remarks, self.recipe, self.oracle = judge.remarks, judge.recipe, judge.oracle
+        self.remarks = judge.remarks
         self._judge = judge
-        self._call = judge.__call__
+        self._judge_input = judge.__call__  # A bound method is quicker to call than an object.
         self._guard = guard
         self._mail = guard.mailbox.memory
         self._fatal = guard.rules.fatal
-        self._told = set[tuple[Topic, str]]()
+        self._told: set[tuple[Topic, str]] = set()
 
-    def __call__(self, value: Input) -> tuple[Any, Fault | None]:
+    def __call__(self, value: Input) -> tuple[Outcomes, Fault | None]:
         if self._fatal and value in self._fatal:
-            return self._as_verdict(stopped_outcome())
+            return self._as_rejected(stopped_outcome())
         self._mail[HAS_CREATED] = 0
-        verdict = got, fault = self._call(value)
+        verdict = self._judge_input(value)
+        got, fault = verdict
         if fault:
-            self._listen(fault.got, fault.expected, *(outcome for _, outcome in fault.steps))
-        elif (
-            type(got) is list
-            or self._guard.has_started_a_program
-            or (got.status != RETURNED and ("denied" in got.value or "database" in got.value))  # a quick first look
-        ):
+            sides = [fault.got, fault.expected] if fault.expected else [fault.got]
+            self._listen(sides + [outcome for _, outcome in fault.steps])
+        elif isinstance(got, list):
             self._listen(got)
+        elif self._guard.has_started_a_program or (
+            got.status != RETURNED and ("denied" in got.value or "database" in got.value)
+        ):
+            self._listen([got])
         if not self._mail[STATE]:
             return verdict
-        self.remarks.clear()  # they describe a call that was cut short
-        return self._as_verdict(self._rejection())
+        self.remarks.clear()  # They describe a call that was cut short.
+        return self._as_rejected(self._take_stop())
 
-    def _as_verdict(self, rejection: Outcome) -> tuple[Any, None]:
-        return [rejection] if self._judge.subjects.kind == InputKind.PAGES else rejection, None
+    def run_target(self, value: Input) -> Outcomes:
+        return self._run_guarded(self._judge.run_target, value)
 
-    def run_target(self, value: Input) -> Any:
-        return self._reviewed(self._judge.run_target, value)
+    def run_oracle(self, value: Input) -> Outcomes:
+        return self._run_guarded(self._judge.run_oracle, value)
 
-    def run_oracle(self, value: Input) -> Any:
-        return self._reviewed(self._judge.run_oracle, value)
+    def _as_rejected(self, rejection: Outcome) -> tuple[Outcomes, None]:
+        """Make the verdict on a stopped input. The edges that a walk took are read from its list of steps."""
+        if self._judge.subjects.kind == InputKind.PAGES:
+            return [rejection], None
+        return rejection, None
 
-    def _reviewed(self, run: Any, value: Input) -> Any:
-        if value not in self._fatal:
+    def _run_guarded(self, run: Runner, value: Input) -> Outcomes:
+        if value in self._fatal:
+            rejection = stopped_outcome()
+        else:
             self._mail[HAS_CREATED] = 0
-            self._listen(got := run(value))
+            got = run(value)
+            self._listen(steps_of(got))
             if not self._mail[STATE]:
                 return got
-        rejection = stopped_outcome() if value in self._fatal else self._rejection()
-        return [rejection] if self._judge.scales.stepwise else rejection
+            rejection = self._take_stop()
+        return [rejection] if self._judge.subjects.kind.is_sequence else rejection
 
-    def _listen(self, *outcomes: Any) -> None:
+    def _listen(self, outcomes: list[Outcome]) -> None:
         """Look for signs that Landlock refused something."""
         for outcome in outcomes:
-            if type(outcome) is list:
-                self._listen(*outcome)
-            elif outcome and outcome.status != RETURNED and (path := complaints.in_outcome(outcome)) is not None:
-                self._guard.note_refusal(
-                    path, tuple(Frame(file[-300:], line, "") for file, line, _ in outcome.frames[-1:])
-                )
-        if self._guard.has_started_a_program:  # it writes to our log
+            if outcome.status != RETURNED and (complaint := complaints.in_outcome(outcome)):
+                site = tuple(Frame(file[-_MAX_FILE_NAME:], line, "") for file, line, _ in outcome.frames[-1:])
+                self._guard.note_refusal(complaint, site)
+        if self._guard.has_started_a_program:  # It writes to our log.
             self._guard.has_started_a_program = False
             with suppress(OSError):
-                overhear(os.pread(2, 1 << 14, max(0, os.fstat(2).st_size - (1 << 14))))
-                os.ftruncate(2, 0)
+                start = max(0, os.fstat(_STDERR).st_size - STDERR_TAIL)
+                overhear(os.pread(_STDERR, STDERR_TAIL, start))
+                os.ftruncate(_STDERR, 0)
 
-    def _rejection(self) -> Outcome:
-        if self._mail[STATE] == ASKING:  # from a process that the target forked, or from a remote oracle
+    def _take_stop(self) -> Outcome:
+        """Empty the mailbox, and tell the user what was stopped."""
+        if self._guard.mailbox.state is GuardState.ASKING:  # A fork of the target, or a remote oracle, has asked.
             _exit(0)
         remark = self._guard.mailbox.take().remark(self._judge.state[Progress.INDEX])
         if remark.key not in self._told:
             self._told.add(remark.key)
             self.remarks.append(remark)
         return stopped_outcome()
-
-
-def stopped_outcome() -> Outcome:
-    return Outcome(REFUSED, STOPPED_MESSAGE, "PermissionError", Signature("PermissionError"))

@@ -3,104 +3,127 @@
 from __future__ import annotations
 
 import json
-import re
-from typing import Any
+from typing import Any, Callable
 
 from ..channel import CHECK, OURS, TARGET, Progress
-from ..protocol.basics import Input, InputKind, Role, as_bytes
+from ..protocol.basics import Input, InputKind, Role, UserFunction, as_bytes
 from ..protocol.failures import Breach, FailureKind, Signature
-from ..protocol.interface import Parameter, first_parameter
+from ..protocol.interface import RECEIVER, Parameter, first_parameter
 from ..protocol.shapes import Carrier
+from ..results.contrasts import AGAINST_ORIGINAL
 from ..results.difference import differences
-from ..results.outcomes import RETURNED, Outcome
+from ..results.outcomes import RETURNED, Outcome, Outcomes, last_of
 from ..results.plain import ATOMS, plain, show
-from ..running.functions import attempt
+from ..running.functions import ArgumentsFunction, TextFunction, attempt
+from ..running.sides.side import Runner
 from ..running.subjects import Subjects
 from ..typed.carriers import Files, carried, content_of, files_of_worker
 from ..typed.decoding import Decoder
 from .faults import Fault, reason_of
 
+_SHOWN_ARGUMENT = 60  # characters of each thing that a check was given
+
 
 class Properties:
-    def __init__(self, subjects: Subjects, progress: Progress, target: Any, folder: str) -> None:
-        """`target` is its runner."""
-        self.subjects = subjects
-        self.state = progress.state
-        self.target = target
-        self.files = Files(files_of_worker(folder) + "-properties")
-        self.decoder = Decoder(target.decoder.classes if subjects.kind == InputKind.ARGS else {}, self.files)
-        tests = [(subjects.check, self._check), (subjects.inverse, self._round_trip)]
-        tests.append((subjects.recipe.idempotent, self._idempotence))
-        self.tests = [test for is_asked, test in tests if is_asked]
+    """Tests the properties that the recipe asks for. `target` is the target's runner."""
 
-    def broken(self, value: Input, got: Any) -> Fault | None:
-        if (got[-1] if isinstance(got, list) else got).status != RETURNED:
+    def __init__(self, subjects: Subjects, progress: Progress, target: Runner, folder: str) -> None:
+        self._subjects = subjects
+        self._state = progress.state
+        self._target = target
+        self._files = Files(files_of_worker(folder) + "-properties")
+        classes = target.decoder.classes if isinstance(target, ArgumentsFunction) else {}
+        self._decoder = Decoder(classes, self._files)
+        self._tests: list[Callable[[Input, Outcome], Fault | None]] = []
+        if subjects.check:
+            self._tests.append(self._check_call)
+        if subjects.inverse:
+            self._tests.append(self._round_trip)
+        if subjects.recipe.idempotent:
+            self._tests.append(self._idempotence)
+        self.are_asked = bool(self._tests)
+
+    def broken(self, value: Input, got: Outcomes) -> Fault | None:
+        """Return the fault of the first property that does not hold. A rejected input has no result to test."""
+        if last_of(got).status != RETURNED:
             return None
-        self.files.clear()
-        for number, test in enumerate(self.tests):
-            if number and type(got.value) not in ATOMS:  # the last test may have changed the result
-                got = self._timed(TARGET, self.target, value)
-            fault = test(value, got) if isinstance(got, list) or got.status == RETURNED else None
-            if fault:
+        self._files.clear()
+        if isinstance(got, list):  # A sequence can have no property but a check.
+            return self._check(got[-1], lambda: (json.loads(value), [step.value for step in got]))
+        outcome = got
+        for number, test in enumerate(self._tests):
+            if number and type(outcome.value) not in ATOMS:  # The last test may have changed the result.
+                outcome = self._call_target(value)
+            if outcome.status == RETURNED and (fault := test(value, outcome)):
                 return fault
         return None
 
     def keyed(self, outcome: Outcome) -> Outcome:
-        """The outcome with only what --key says matters."""
-        if self.subjects.key is None or outcome.status != RETURNED:
+        """Return the outcome with only what --key says matters."""
+        if self._subjects.key is None or outcome.status != RETURNED:
             return outcome
-        keyed = outcome.keyed or self._timed(CHECK, attempt, (), self.subjects.key, outcome.value)
+        keyed = outcome.keyed or self._call_helper(self._subjects.key, outcome.value)
         keyed.arguments = outcome.arguments
         return keyed
 
-    def _timed(self, side: int, function: Any, *args: Any) -> Outcome:
-        self.state[Progress.ROUND] += 1
-        self.state[Progress.SIDE] = side
-        outcome: Outcome = function(*args)
-        self.state[Progress.SIDE] = OURS
+    def _begin_call(self, side: int) -> None:
+        """Tell the engine that a new call begins, which gets a time limit of its own."""
+        self._state[Progress.ROUND] += 1
+        self._state[Progress.SIDE] = side
+
+    def _call_target(self, value: Input) -> Outcome:
+        self._begin_call(TARGET)
+        outcome = last_of(self._target(value))
+        self._state[Progress.SIDE] = OURS
         return outcome
 
-    def _check(self, value: Input, got: Any) -> Fault | None:
-        def handed() -> tuple[Any, Any]:
-            if isinstance(got, list):
-                return json.loads(value), [step.value for step in got]
-            return self.decoder.whole(value) if self.subjects.kind == InputKind.ARGS else value, got.value
+    def _call_helper(self, function: UserFunction, *arguments: object) -> Outcome:
+        """Call a check, an inverse or a key. None of their exceptions is allowed."""
+        self._begin_call(CHECK)
+        outcome = attempt((), function, *arguments)
+        self._state[Progress.SIDE] = OURS
+        return outcome
 
-        verdict = self._timed(CHECK, attempt, (), self.subjects.check, *handed())
-        # numpy's False is not the built-in one
-        said_no = type(verdict.value).__name__ in ("bool", "bool_") and not verdict.value
+    def _check_call(self, value: Input, got: Outcome) -> Fault | None:
+        if self._subjects.kind == InputKind.ARGS:
+            return self._check(got, lambda: (self._decoder.whole(value), got.value))
+        return self._check(got, lambda: (value, got.value))
+
+    def _check(self, got: Outcome, arguments: Callable[[], tuple[object, object]]) -> Fault | None:
+        """Run --check. Its arguments are made afresh for the report, since it may have changed them."""
+        assert self._subjects.check is not None
+        verdict = self._call_helper(self._subjects.check, *arguments())
+        said_no = type(verdict.value).__name__ in ("bool", "bool_") and not verdict.value  # numpy has its own False
         if verdict.status == RETURNED and not said_no:
             return None
         signature = Signature("the check returns False") if said_no else verdict.signature
-        fault = Fault(FailureKind.PROPERTY, {signature: None}, got[-1] if isinstance(got, list) else got, None)
+        given = ", ".join(show(plain(argument), _SHOWN_ARGUMENT) for argument in arguments())
+        fault = Fault(FailureKind.PROPERTY, {signature: None}, got)
         fault.breach = Breach.CHECK
-        given = ", ".join(show(plain(part), 60) for part in handed())
-        fault.frames, fault.remark = verdict.frames, f"check({given}) {verdict}"
+        fault.frames = verdict.frames
+        fault.remark = f"check({given}) {verdict}"
         return fault
 
-    def _arguments(self, value: Input) -> dict[str, Any]:
-        """Decoded afresh, since the call may have changed what it was given."""
-        if self.subjects.kind == InputKind.ARGS:
-            return self.decoder.named(json.loads(value))
-        return {"": self.target.encode(value) if getattr(self.target, "encode", None) else value}
-
     def _round_trip(self, value: Input, got: Outcome) -> Fault | None:
-        calling, arguments = self.subjects.calling["inverse"], self._arguments(value)
+        """Test that the inverse turns the target's result back into what the target was given."""
+        inverse, calling = self._subjects.inverse, self._subjects.calling["inverse"]
+        assert inverse is not None
+        arguments = self._arguments(value)
         shared = {name: arguments.pop(name) for name in calling.shared if name in arguments}
-        receiver = [shared.pop("self")] if "self" in shared else []
-        arguments.pop("self", None)
+        receiver = [shared.pop(RECEIVER)] if RECEIVER in shared else []
+        arguments.pop(RECEIVER, None)
         result = self._result(got)
         first = Outcome(RETURNED, plain(result))
 
-        def invert() -> Any:
-            return self.subjects.inverse(*receiver, carried(calling.carrier, result, self.files), **shared)
+        back = self._call_helper(lambda: inverse(*receiver, carried(calling.carrier, result, self._files), **shared))
 
-        back = self._timed(CHECK, attempt, (), invert)
-        originals = tuple(map(content_of, arguments.values())) or (self._arguments(value).get("self"),)
+        originals = tuple(map(content_of, arguments.values()))
+        if not originals:  # The target is a method that takes nothing but its object.
+            originals = (self._arguments(value).get(RECEIVER),)
         # With several arguments, the inverse may give back all of them, or the first and take the rest as options.
         gives_all = len(originals) > 1 and type(back.value) is tuple and not isinstance(originals[0], tuple)
         wanted = Outcome(RETURNED, originals if gives_all else self._spelt_like(originals[0], back.value))
-        fault = self._compare(value, back, wanted, "the round trip", "the inverse")
+        fault = self._compare(value, back, wanted, step="the round trip", who="the inverse")
         if fault:
             fault.steps = [("target", first), ("inverse", back), ("wanted", wanted)]
             fault.got = first
@@ -108,92 +131,95 @@ class Properties:
         return fault
 
     def _idempotence(self, value: Input, got: Outcome) -> Fault | None:
+        """Test that the target leaves its own result as it is."""
         result = self._result(got)
         once = Outcome(RETURNED, result)
-        if type(result) not in ATOMS:  # a copy, since the second call may change the first's result
-            once = self._timed(TARGET, self.target, value)
+        if type(result) not in ATOMS:  # The second call may change what it is given, so keep another copy.
+            once = self._call_target(value)
             if once.status != RETURNED:
                 return None
             once = Outcome(RETURNED, self._result(once))
-        twice = self._timed(TARGET, self._again, value, result)
+        self._begin_call(TARGET)
+        twice = self._call_target_on_result(value, result)
+        self._state[Progress.SIDE] = OURS
         if twice.status == RETURNED:
             twice = Outcome(RETURNED, self._result(twice))
-        fault = self._compare(value, twice, once, "a second call", "the target")
+        fault = self._compare(value, twice, once, step="a second call", who="the target")
         if fault:
             fault.steps = [("once", once), ("twice", twice)]
             fault.got = once
             fault.breach = Breach.IDEMPOTENCE
         return fault
 
-    def _again(self, value: Input, result: Any) -> Outcome:
+    def _call_target_on_result(self, value: Input, result: Any) -> Outcome:
         """Call the target with the result in place of its first argument."""
-        carrier = self._carrier()
-        handed = attempt((), lambda: [carried(carrier, result, self.files)])
-        if handed.status != RETURNED:
-            return handed
-        outcome: Outcome
-        if self.subjects.kind == InputKind.ARGS:
-            outcome = self.target(value, {self._first().name: handed.value[0]})
-        elif getattr(self.target, "encode", None) and not isinstance(result, (str, bytes)):
-            outcome = attempt((), self.subjects.target.subject, result)
-        else:
-            outcome = self.target(result)
-        return outcome
+        target = self._target
+        # The argument comes in a list, or `attempt` would consume a stream as it does any iterator.
+        boxed = attempt((), lambda: [carried(self._carrier(), result, self._files)])
+        if boxed.status != RETURNED:
+            return boxed
+        if isinstance(target, ArgumentsFunction):
+            return target(value, replaced={self._first_parameter().name: boxed.value[0]})
+        if isinstance(target, TextFunction) and target.encode and not isinstance(result, (str, bytes)):
+            return attempt((), target.function, result)
+        return last_of(target(result))
 
-    def _first(self) -> Parameter:
-        return first_parameter(self.subjects.shape)
+    def _arguments(self, value: Input) -> dict[str, Any]:
+        """Decode the target's arguments afresh, since the call may have changed what it was given."""
+        if self._subjects.kind == InputKind.ARGS:
+            return self._decoder.named(json.loads(value))
+        if isinstance(self._target, TextFunction) and self._target.encode:
+            return {"": self._target.encode(value)}
+        return {"": value}
+
+    def _first_parameter(self) -> Parameter:
+        assert isinstance(self._subjects.interface, list)
+        return first_parameter(self._subjects.interface)
 
     def _carrier(self) -> Carrier | None:
-        if self.subjects.kind != InputKind.ARGS:
-            return self.subjects.calling["target"].carrier
-        return self._first().carrier
+        """Return the file or stream in which the target takes its first argument, if any."""
+        if self._subjects.kind == InputKind.ARGS:
+            return self._first_parameter().carrier
+        return self._subjects.calling["target"].carrier
 
     def _result(self, outcome: Outcome) -> Any:
-        """A target that returns nothing works in place, so its result is its first argument as it left it."""
+        """Return the target's result. One that returns nothing works in place, so that is its first argument."""
         if outcome.value is None and outcome.arguments:
-            name = self._first().name if self.subjects.kind == InputKind.ARGS else next(iter(outcome.arguments))
-            return outcome.arguments.get(name)
+            if self._subjects.kind == InputKind.ARGS:
+                return outcome.arguments.get(self._first_parameter().name)
+            return next(iter(outcome.arguments.values()))
         return content_of(outcome.value) if self._carrier() else outcome.value
 
-    def _spelt_like(self, original: Any, other: Any) -> Any:
-        """What a file or a program is given is text and bytes alike."""
-        if (self._carrier() or self.subjects.target.program) and isinstance(original, (str, bytes)):
-            if isinstance(other, str):
-                return original if isinstance(original, str) else original.decode("utf-8", "surrogateescape")
-            return as_bytes(original) if isinstance(other, bytes) else original
+    def _spelt_like(self, original: object, other: object) -> object:
+        """Turn `original` into the type of `other`, where a file or a program makes text and bytes alike."""
+        if not (self._carrier() or self._subjects.target.program):
+            return original
+        if isinstance(original, bytes) and isinstance(other, str):
+            return original.decode("utf-8", "surrogateescape")
+        if isinstance(original, str) and isinstance(other, bytes):
+            return as_bytes(original)
         return original
 
     def _compare(self, value: Input, got: Outcome, wanted: Outcome, step: str, who: str) -> Fault | None:
+        """Return a fault unless `step`, which `who` carried out, gave the wanted value."""
         if got.status != RETURNED:
-            fault = Fault(
-                FailureKind.PROPERTY,
-                {Signature(f"{who} rejects the target's result", got.signature.family): None},
-                got,
-                None,
-            )
+            signature = Signature(f"{who} rejects the target's result", got.signature.family)
+            fault = Fault(FailureKind.PROPERTY, {signature: None}, got)
             fault.reason = reason_of(got)
             return fault
         got, wanted = self.keyed(got), self.keyed(wanted)
         if got.status != RETURNED or wanted.status != RETURNED:
             return key_fault(got, wanted)
-        found = differences(got.value, wanted.value, self.subjects.recipe.tolerance, value)
-        symptoms: Any = {
-            Signature(f"{family} after {step}", _reworded(detail)): leaf for (family, detail), leaf in found.items()
-        }
-        return Fault(FailureKind.PROPERTY, symptoms, got, None) if symptoms else None
-
-
-def _reworded(detail: str) -> str:
-    """Differences speak of a target and an oracle."""
-    return re.sub("the target('s)?", "it", detail).replace("the oracle gives", "it replaces")
+        found = differences(got.value, wanted.value, self._subjects.recipe.tolerance, value, AGAINST_ORIGINAL)
+        symptoms = {Signature(f"{family} after {step}", detail): each for (family, detail), each in found.items()}
+        return Fault(FailureKind.PROPERTY, symptoms, got) if symptoms else None
 
 
 def key_fault(got: Outcome, expected: Outcome) -> Fault:
-    """--key raised on one of two results."""
+    """Make the fault of a --key that raised on one of two results."""
     culprit = got if got.status != RETURNED else expected
-    fault = Fault(
-        FailureKind.PROPERTY, {Signature("the key fails", culprit.signature.family): None}, culprit, None, Role.CHECK
-    )
+    signature = Signature("the key fails", culprit.signature.family)
+    fault = Fault(FailureKind.PROPERTY, {signature: None}, culprit, side=Role.CHECK)
     fault.breach = Breach.KEY
     fault.remark = f"the key {culprit}"
     return fault

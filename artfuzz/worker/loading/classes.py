@@ -6,9 +6,9 @@ import dataclasses
 import enum
 import inspect
 import sys
-from typing import NamedTuple
+from typing import NamedTuple, Union
 
-from ..protocol.basics import LoadError
+from ..protocol.basics import LoadError, UserFunction
 from ..protocol.interface import CONSTRUCTOR, Edge, Graph, Parameter
 from ..results.frames import in_stdlib
 from ..typed.namespaces import Names, Unsupported, union_members
@@ -37,9 +37,12 @@ class Uncallable(NamedTuple):
     reason: str
 
 
-def read_methods(owner: type, reader: ShapeReader, exclude: tuple[str, ...]) -> dict[str, list[Parameter] | Uncallable]:
+MethodTable = dict[str, Union[list[Parameter], Uncallable]]  # what one class has, with the constructor first
+
+
+def read_methods(owner: type, reader: ShapeReader, exclude: tuple[str, ...]) -> MethodTable:
     """Return the parameters of the constructor and of each method that a sequence may call."""
-    methods: dict[str, list[Parameter] | Uncallable] = {}
+    methods: MethodTable = {}
     for name in [CONSTRUCTOR, *method_names(owner, exclude)]:
         try:
             methods[name] = _parameters(owner, name, reader)
@@ -83,7 +86,7 @@ def is_page(owner: type) -> bool:
     return uses_browser(owner) or (leads_elsewhere and len(navigating) > len(destinations) / 2)
 
 
-def uses_browser(index: type | None) -> bool:
+def uses_browser(index: UserFunction | None) -> bool:
     """Say whether an index page is built from a Playwright page. A graph without code has None for its class."""
     parameters = parameters_of(index)
     if not parameters:

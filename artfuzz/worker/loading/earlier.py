@@ -7,9 +7,9 @@ import re
 import sys
 from importlib.machinery import EXTENSION_SUFFIXES
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
-from ..protocol.basics import LoadError, Obstacle
+from ..protocol.basics import Code, LoadError, Obstacle, UserFunction
 from ..protocol.description import EarlierOracle
 from ..protocol.recipe import Recipe
 from ..typed.signatures import parameters_of, required
@@ -22,11 +22,13 @@ class Arity(NamedTuple):
 
     shown: str
     needs: int  # positional arguments
-    takes: float
+    takes: float  # at most; infinite with *args
     keywords: list[str]  # required, and keyword-only
 
 
 class _Home(NamedTuple):
+    """Where today's target is defined."""
+
     module: str
     file: Path
     attribute: str
@@ -34,19 +36,21 @@ class _Home(NamedTuple):
 
 
 def label_of(against: str) -> str:
+    """Name a release or a commit for people: "idna==3.6", or the start of the commit's hash."""
     return against if "==" in against else against[:12]
 
 
 def earlier_oracle(recipe: Recipe) -> EarlierOracle:
-    """Its spec, and the folders whose modules it takes first. Call it once the target is imported."""
+    """Find the earlier target's spec, and the folders whose modules it takes first. Import today's target first."""
     assert recipe.against and recipe.against_copy
-    (copy, root), home = recipe.against_copy, _home_of(recipe.target)
-    if root:
-        return _in_revision(home, Path(root), Path(copy), label_of(recipe.against))
-    return EarlierOracle(_in_release(home, recipe.against, copy), [copy])
+    copy, home = recipe.against_copy, _home_of(recipe.target)
+    if copy.work_tree:
+        return _in_revision(home, Path(copy.work_tree), Path(copy.folder), label_of(recipe.against))
+    return EarlierOracle(_in_release(home, recipe.against, copy.folder), [copy.folder])
 
 
-def arity_of(subject: Any) -> Arity | None:
+def arity_of(subject: UserFunction | None) -> Arity | None:
+    """Read a function's arity, or return None for C code that does not tell it."""
     parameters = parameters_of(subject)
     if parameters is None:
         return None
@@ -58,15 +62,18 @@ def arity_of(subject: Any) -> Arity | None:
 
 
 def require_same_arity(now: Arity | None, then: Arity | None, label: str) -> None:
-    """The arguments that today's function needs must do for the old one."""
-    if now and then and not (then.needs <= max(now.needs, 1) and now.needs <= then.takes and now[3] == then[3]):
+    """Raise unless the arguments that today's function needs will do for the old one."""
+    if now is None or then is None:
+        return
+    given = max(now.needs, 1)  # A function whose parameters all have defaults still gets the input.
+    if then.needs > given or now.needs > then.takes or now.keywords != then.keywords:
         raise LoadError(
             f"The signature has changed since {label}, from {then.shown} to {now.shown}. "
             "Write a function that calls the old one, and name it with --oracle."
         )
 
 
-def _home_of(target: Any) -> _Home:
+def _home_of(target: Code) -> _Home:
     if isinstance(target, str):
         place, _, attribute = target.rpartition(":")
         file = file_of(target)
@@ -82,6 +89,7 @@ def _home_of(target: Any) -> _Home:
 
 
 def _in_release(home: _Home, release: str, folder: str) -> str:
+    """Return the spec of the target in a release that is installed in `folder`."""
     from importlib.metadata import distributions
 
     found = distributions(name=re.split(r"[\[=]", release)[0], path=[folder])
@@ -100,6 +108,8 @@ def _in_release(home: _Home, release: str, folder: str) -> str:
 
 
 def _in_revision(home: _Home, root: Path, copy: Path, label: str) -> EarlierOracle:
+    """Find the target in `copy`, which holds an earlier revision of the repository at `root`."""
+
     def is_ours(path: Path) -> bool:
         installed = Path(sys.prefix).resolve()
         is_environment = path.is_relative_to(installed) and not root.is_relative_to(installed)
@@ -137,5 +147,8 @@ def _in_revision(home: _Home, root: Path, copy: Path, label: str) -> EarlierOrac
 
 
 def _top_of(module: str, file: Path) -> Path:
-    """A module's name says how far up its import root lies, even in a package without __init__.py."""
-    return file.parents[min(module.count(".") + (file.stem == "__init__"), len(file.parents) - 1)]
+    """Return a module's import root. Its name says how far up that lies, even in a package without __init__.py."""
+    levels = module.count(".")
+    if file.stem == "__init__":
+        levels += 1
+    return file.parents[min(levels, len(file.parents) - 1)]

@@ -8,7 +8,7 @@ import os
 import sys
 from collections.abc import Sequence
 from pathlib import Path
-from typing import Any
+from types import ModuleType
 
 from ..protocol.basics import Code
 from ..protocol.recipe import Recipe
@@ -30,12 +30,17 @@ def oracle_folders(recipe: Recipe) -> list[str] | None:
     targets = _own_folders(target) if target else [Path.cwd()]
     if oracle is None:
         # It is whatever the environment holds under that name, which the target's folders must not shadow.
-        shadows = target and any(_is_elsewhere(entry, [Path.cwd()]) for folder in targets for entry in _modules(folder))
+        shadows = target is not None and _would_shadow(targets, first=[Path.cwd()])
         return [] if shadows or recipe.oracle_python else None
     folders = [*_own_folders(oracle), *_tree_folders(oracle.resolve(), _source_of(recipe.target), targets)]
     folders = list(dict.fromkeys(folders))
-    clash = any(_is_elsewhere(entry, targets) for each in folders if each not in targets for entry in _modules(each))
-    return list(map(str, folders)) if clash or recipe.oracle_python else None
+    clashes = _would_shadow([folder for folder in folders if folder not in targets], first=targets)
+    return list(map(str, folders)) if clashes or recipe.oracle_python else None
+
+
+def _would_shadow(folders: list[Path], first: list[Path]) -> bool:
+    """Whether these folders hold a module whose name would import another file, with `first` ahead on the path."""
+    return any(_is_elsewhere(module, first) for folder in folders for module in _modules(folder))
 
 
 def _own_folders(file: Path) -> list[Path]:
@@ -58,20 +63,33 @@ def _tree_folders(oracle: Path, target: Path | None, targets: list[Path]) -> lis
     """Where else the oracle's copy of the project keeps importable code."""
     # A package without __init__.py shows by its name, which the target has too.
     folders = [each.parent for each in list(oracle.parents)[:3] if _is_elsewhere(each, targets, packages_only=True)]
-    tops = [next((each for each in oracle.parents if any((each / mark).exists() for mark in _PROJECT_MARKS)), None)]
+    project = _project_of(oracle)
+    tops = [project] if project else []
     if target:
-        theirs, ours = oracle.parent, target.parent
-        while theirs.name == ours.name and theirs != ours:  # two copies of one tree differ only in their tops
-            theirs, ours = theirs.parent, ours.parent
-        inside = [path for entry in [os.getcwd(), *sys.path] if (path := Path(entry).resolve()).is_relative_to(ours)]
-        mirrored = [theirs / path.relative_to(ours) for path in inside if "site-packages" not in path.parts]
-        folders += mirrored
-        tops = [theirs, *(top for top in tops if top and not target.is_relative_to(top))]
-    folders += [folder for top in tops if top for folder in (top / "src", top)]
+        oracles_top, targets_top = oracle.parent, target.parent
+        # Two copies of one tree differ only in their tops.
+        while oracles_top.name == targets_top.name and oracles_top != targets_top:
+            oracles_top, targets_top = oracles_top.parent, targets_top.parent
+        for entry in [os.getcwd(), *sys.path]:
+            path = Path(entry).resolve()
+            if path.is_relative_to(targets_top) and "site-packages" not in path.parts:
+                folders.append(oracles_top / path.relative_to(targets_top))
+        tops = [oracles_top, *(top for top in tops if not target.is_relative_to(top))]
+    for top in tops:
+        folders += [top / "src", top]
     return [folder for folder in folders if folder.is_dir()]
 
 
+def _project_of(file: Path) -> Path | None:
+    for folder in file.parents:
+        if any((folder / mark).exists() for mark in _PROJECT_MARKS):
+            return folder
+    return None
+
+
 def _modules(folder: Path) -> list[Path]:
+    """List the files and folders in a folder that could be imported from it."""
+
     def is_importable(entry: Path) -> bool:
         if entry.suffix in (".py", ".so"):
             return entry.stem not in ("__init__", "__main__")
@@ -91,15 +109,18 @@ def _place_of(name: str, first: list[Path]) -> Path | None:
 
 
 def _is_elsewhere(entry: Path, first: list[Path], packages_only: bool = False) -> bool:
+    """Whether importing this module's name would give another file or folder, with `first` ahead on the path."""
     name = entry.name.partition(".")[0]
     place = _place_of(name, first) if name.isidentifier() else None
-    if place is None or (packages_only and (not place.is_dir() or name in getattr(sys, "stdlib_module_names", ()))):
+    if place is None:
+        return False
+    if packages_only and (not place.is_dir() or name in getattr(sys, "stdlib_module_names", ())):
         return False
     return place != entry.resolve() and not _is_only_a_namesake(entry, place)
 
 
 def _is_only_a_namesake(folder: Path, package: Path) -> bool:
-    """A plain folder such as fuzz/yaml, which is no copy of the package since it has none of its modules."""
+    """Whether this is a plain folder such as fuzz/yaml, which has none of the package's modules."""
     if not folder.is_dir() or (folder / "__init__.py").exists():
         return False
     is_regular = package.is_file() or (package / "__init__.py").exists()
@@ -107,13 +128,18 @@ def _is_only_a_namesake(folder: Path, package: Path) -> bool:
 
 
 class _FirstFrom:
-    """Finds a top-level module in these folders before anywhere else. Being first on sys.path is not enough:
-    a package without __init__.py loses to any that has one, and an editable install may have its own finder."""
+    """Finds a top-level module in these folders before anywhere else.
+
+    Being first on sys.path is not enough. A package without __init__.py loses to any that has one, and an editable
+    install may have its own finder.
+    """
 
     def __init__(self, folders: Sequence[str]) -> None:
         self.folders = list(folders)
 
-    def find_spec(self, name: str, path: Any = None, target: Any = None) -> Any:
+    def find_spec(
+        self, name: str, path: Sequence[str] | None, target: ModuleType | None = None
+    ) -> importlib.machinery.ModuleSpec | None:
         if path is not None:
             return None
         spec = importlib.machinery.PathFinder.find_spec(name, self.folders)

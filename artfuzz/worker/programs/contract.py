@@ -2,13 +2,16 @@
 
 from __future__ import annotations
 
+from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence
-from typing import Callable, NamedTuple, Protocol
+from typing import Callable, NamedTuple
 
 from ..feedback.coverage import Coverage
 from ..feedback.features import is_entry
-from ..messages import Watch
+from ..messages import Comparison, Watch
+from ..protocol.basics import Input, Role
 from ..protocol.description import Function, Literals
+from ..results.outcomes import Outcome
 from .streams import Ending
 
 
@@ -27,24 +30,47 @@ class Inspection(NamedTuple):
 class Link(NamedTuple):
     """A worker, as the programs that it runs see it."""
 
-    role: str  # "target" or "oracle"
+    role: Role
     watch: Watch
     is_searching: bool  # rather than trying something out for triage
-    state: memoryview
+    state: memoryview  # that of its `Progress`
     send: Callable[[object], None]  # to the engine
     hits: set[int]  # takes the features of the current input
     seen: set[int]  # the features that need no longer be reported
     nearby: dict[int, Literals]  # takes the literals of each function that is entered
 
 
-class Quick(Protocol):
-    """Runs a program without starting it anew. It may answer None for an input that it cannot take."""
+class Quick(ABC):
+    """A way to run a program that is quicker than a real start, or that shows its branches."""
 
-    gives_results: bool  # if not, only its crashes mean anything
+    gives_results = True  # if not, only its crashes mean anything
 
-    def __call__(self, data: bytes) -> Ending | None: ...
+    @abstractmethod
+    def __call__(self, data: bytes) -> Ending | None:
+        """Run one input, or return None if it cannot be taken this way."""
 
-    def stop(self) -> None: ...
+    @abstractmethod
+    def stop(self) -> None:
+        """End its processes, and free what it holds."""
+
+    def comparisons(self, data: bytes) -> list[Comparison]:
+        """Run one input, and return what the program compared it with, if this way can see that."""
+        return []
+
+
+class ProgramRunner(ABC):
+    """The runner of a side that is a program."""
+
+    @abstractmethod
+    def __call__(self, value: Input) -> Outcome: ...
+
+    def hurried(self, link: Link) -> ProgramRunner:
+        """Return the quickest runner that the program allows."""
+        return self
+
+    def comparisons(self, value: Input) -> list[Comparison]:
+        """Return what the program compares this input with, where that can be seen."""
+        return []
 
 
 class JointCoverage(Coverage):

@@ -9,7 +9,7 @@ from ..messages import Comparison, Remark, Topic
 from ..protocol.basics import Input, as_bytes
 from ..protocol.failures import Signature
 from ..results.outcomes import RAISED, RETURNED, Outcome
-from .contract import Link, Quick
+from .contract import Link, ProgramRunner, Quick
 from .servers import ServerError
 from .spawning import not_counted
 from .streams import Ending
@@ -18,12 +18,20 @@ _MAX_RESTARTS = 3
 _CHECK_ROUNDS = 3  # so that a program that answers by chance is not taken for one that is run unfaithfully
 
 
+_CHECK_SPACING = 4  # each routine check comes after this many times as many runs as the last
+_SHOWN_INPUT = 60  # bytes
+
+
 def slow_notice(label: str, why: object) -> str:
+    """Tell the user why a program is not forked."""
     return f"{label} is started anew for each input, which is slow and shows no branches: {why}."
 
 
-class Shortcut:
-    """Triage confirms a failure by a real start. That a pass is true rests on the spot checks here."""
+class Shortcut(ProgramRunner):
+    """Runs a program the quick way, and now and then checks that a real start ends alike.
+
+    Triage confirms each failure by a real start. That a pass is true rests on the checks here.
+    """
 
     def __init__(
         self,
@@ -33,16 +41,22 @@ class Shortcut:
         read: Callable[[Ending, bytes], Outcome],
         link: Link,
     ) -> None:
-        self._label, self._serve, self._real, self._read, self._link = label, serve, real, read, link
+        self._label = label
+        self._serve = serve
+        self._real = real
+        self._read = read
+        self._link = link
+        self._has_given_up = False
         self._quick: Quick | None = None  # started with the first input, when all the worker's limits are in place
         self._restarts = 0
-        self._runs, self._next_check = 0, 1
+        self._runs = 0
+        self._next_check = 1
         self._last: bytes | None = None
         self._failures: set[Signature] = set()
 
     def __call__(self, value: Input) -> Outcome:
         data = as_bytes(value)
-        if self._restarts <= _MAX_RESTARTS:
+        if not self._has_given_up:
             try:
                 if outcome := self._try(data):
                     return outcome
@@ -51,9 +65,9 @@ class Shortcut:
         return self._read(self._real(data), data)
 
     def comparisons(self, value: Input) -> list[Comparison]:
-        """What the program compares this input with, where that can be seen."""
-        with suppress(ServerError):  # the next run meets it too
-            return list(getattr(self._quick, "comparisons", lambda data: ())(as_bytes(value)))
+        if self._quick:
+            with suppress(ServerError):  # The next run meets it too.
+                return self._quick.comparisons(as_bytes(value))
         return []
 
     def stop(self) -> None:
@@ -62,6 +76,7 @@ class Shortcut:
         self._quick = None
 
     def _try(self, data: bytes) -> Outcome | None:
+        """Run an input the quick way, or return None if it needs a real start."""
         if self._quick is None:
             with not_counted(self._link.state):
                 self._quick = self._serve()
@@ -72,18 +87,18 @@ class Shortcut:
         if self._link.is_searching and self._is_due_for_a_check(outcome, data):
             with not_counted(self._link.state):
                 if not self._is_faithful(self._quick, outcome, data):
-                    self._drop(f"forked, it behaves differently on the input {data[:60]!r}", for_good=True)
+                    self._drop(f"forked, it behaves differently on the input {data[:_SHOWN_INPUT]!r}", for_good=True)
                     return None
         return outcome
 
     def _is_due_for_a_check(self, outcome: Outcome, data: bytes) -> bool:
-        """Ever more seldom, and for each new way to fail."""
+        """Whether to check this run. Checks grow ever rarer, but each new way to fail gets one."""
         last, self._last = self._last, data
         if data == last:  # the judge is comparing two runs, which must be of one kind
             return False
         self._runs += 1
         if self._runs == self._next_check:
-            self._next_check *= 4
+            self._next_check *= _CHECK_SPACING
             return True
         if outcome.status < RAISED or outcome.signature in self._failures:
             return False
@@ -91,6 +106,8 @@ class Shortcut:
         return True
 
     def _is_faithful(self, quick: Quick, outcome: Outcome, data: bytes) -> bool:
+        """Whether a real start ends as the quick way did. A program that disagrees with itself proves nothing."""
+
         def gist(each: Outcome) -> object:
             if not quick.gives_results:
                 return each.status >= RAISED
@@ -105,7 +122,9 @@ class Shortcut:
         return False
 
     def _drop(self, why: object, for_good: bool) -> None:
+        """End the server. The next input starts another, unless that has failed too often."""
         self.stop()
-        self._restarts += 1 + _MAX_RESTARTS * for_good
-        if self._restarts > _MAX_RESTARTS:
+        self._restarts += 1
+        if for_good or self._restarts > _MAX_RESTARTS:
+            self._has_given_up = True
             self._link.send(Remark(Topic.SLOW_PROGRAM, slow_notice(self._label, why), about=self._label))

@@ -13,12 +13,14 @@ from contextlib import contextmanager, suppress
 
 from ..channel import OURS, Progress
 from ..protocol.basics import PROGRAM_PREFIX, LoadError
-from ..results.exits import signal_name as signal_name  # SHIM
-from .endings.sanitizers import sanitizer_summary as sanitizer_summary  # SHIM
 from .streams import Ending, InputFile, Output
+
+_DEFAULT_SIGNALS = (signal.SIGPIPE, signal.SIGXFSZ, signal.SIGINT)  # We may ignore these, and a program expects not to.
+_POLL_SECONDS = 0.005  # how soon we notice that a program has ended while its pipes stay open
 
 
 def command_of(spec: str) -> list[str]:
+    """Split an `exec:` spec into words as a shell would, and find its program."""
     try:
         words = shlex.split(spec[len(PROGRAM_PREFIX) :])
     except ValueError as error:
@@ -32,21 +34,21 @@ def command_of(spec: str) -> list[str]:
 
 
 def start(command: list[str], environment: dict[bytes, bytes], descriptors: dict[int, int]) -> int:
-    """The process leads a group of its own. `descriptors` maps its numbers to ours."""
+    """Start a process that leads a group of its own, and return its id. `descriptors` maps its numbers to ours."""
     actions = [(os.POSIX_SPAWN_DUP2, ours, its) for its, ours in descriptors.items()]
     try:
         return os.posix_spawn(
-            command[0], command, environment,
-            file_actions=actions, setpgroup=0, setsigdef=(signal.SIGPIPE, signal.SIGXFSZ, signal.SIGINT),
-        )  # fmt: skip
+            command[0], command, environment, file_actions=actions, setpgroup=0, setsigdef=_DEFAULT_SIGNALS
+        )
     except OSError as error:
         raise LoadError(f"Cannot start {command[0]}: {error.strerror}. A script needs a valid #! line.") from None
 
 
 @contextmanager
 def not_counted(state: memoryview) -> Iterator[None]:
-    """Time that is ours, and no part of the current input's."""
-    side, state[Progress.SIDE] = state[Progress.SIDE], OURS
+    """Keep the time that the block takes from counting against the current input's limit."""
+    side = state[Progress.SIDE]
+    state[Progress.SIDE] = OURS
     try:
         yield
     finally:
@@ -54,7 +56,10 @@ def not_counted(state: memoryview) -> Iterator[None]:
 
 
 class Spawner:
-    """`start_seconds` are for the program's imports, which no more count against the limit than a function's do."""
+    """Starts a command on one input, and waits for its end.
+
+    `start_seconds` are for the program's imports, which no more count against the limit than a function's do.
+    """
 
     def __init__(self, command: list[str], file: InputFile, state: memoryview, start_seconds: float = 0.0) -> None:
         self.command = [command[0], *file.fill_in(command[1:])]
@@ -82,12 +87,14 @@ class Spawner:
         return output.take(os.waitstatus_to_exitcode(status))
 
     def _collect(self, pid: int, output: Output) -> int:
-        """Read until the program ends, though a child that it left may hold its pipes open."""
-        pipes, status = list(output.pipes), None
-        side, started = self._state[Progress.SIDE], time.monotonic() + self._start_seconds
+        """Read until the program ends, and return its wait status. A child that it left may hold its pipes open."""
+        pipes = list(output.pipes)
+        status = None
+        side = self._state[Progress.SIDE]
+        counted_from = time.monotonic() + self._start_seconds
         while pipes:
-            self._state[Progress.SIDE] = OURS if time.monotonic() < started else side
-            ready = select.select(pipes, [], [], 0.005 if status is None else 0)[0]
+            self._state[Progress.SIDE] = OURS if time.monotonic() < counted_from else side
+            ready, _, _ = select.select(pipes, [], [], _POLL_SECONDS if status is None else 0)
             if not ready:
                 if status is not None:
                     break

@@ -9,9 +9,12 @@ from typing import NamedTuple
 
 KEPT_OUTPUT = 1 << 20  # the rest of stdout counts only through its hash; of stderr, the end is kept
 PLACEHOLDER = "@@"
+PIPE_SIZE = 1 << 16  # as much as a pipe holds on Linux
 
 
 class Ending(NamedTuple):
+    """How one run of a program ended, and what it printed."""
+
     status: int  # negative for a signal
     stdout: bytes
     stderr: bytes
@@ -31,6 +34,7 @@ class InputFile:
         return [word.replace(PLACEHOLDER, self.path) for word in words]
 
     def put(self, data: bytes) -> None:
+        """Replace the content, ready for the next run to read."""
         if not self._is_named:
             os.lseek(self._descriptor, 0, os.SEEK_SET)
         elif not self._is_in_place():
@@ -51,22 +55,27 @@ class InputFile:
     def _create(self) -> int:
         self.remove()
         descriptor = os.open(self.path, os.O_RDWR | os.O_CREAT, 0o666)
-        self._identity = os.fstat(descriptor)[:2]
+        self._identity = _identity(os.fstat(descriptor))
         return descriptor
 
     def _is_in_place(self) -> bool:
-        """A program may delete its input, replace it or change its mode."""
+        """Whether the path still leads to our file. A program may delete its input, replace it or change its mode."""
         try:
-            return os.lstat(self.path)[:2] == self._identity
+            return _identity(os.lstat(self.path)) == self._identity
         except OSError:
             return False
+
+
+def _identity(status: os.stat_result) -> tuple[int, int]:
+    return status.st_mode, status.st_ino
 
 
 class Output:
     """Two pipes for a program's stdout and stderr, and what has been read from them."""
 
     def __init__(self) -> None:
-        (self._out, its_out), (err, its_err) = os.pipe(), os.pipe()
+        self._out, its_out = os.pipe()
+        err, its_err = os.pipe()
         self.pipes = [self._out, err]
         self.its_ends = {1: its_out, 2: its_err}
         self._stdout = self._stderr = b""
@@ -74,7 +83,7 @@ class Output:
 
     def read(self, pipe: int) -> int:
         """Take what one pipe holds, and tell how much that was."""
-        chunk = os.read(pipe, 1 << 16)
+        chunk = os.read(pipe, PIPE_SIZE)
         if pipe != self._out:
             self._stderr = (self._stderr + chunk)[-KEPT_OUTPUT:]
             return len(chunk)
@@ -86,6 +95,7 @@ class Output:
         return len(chunk)
 
     def take(self, status: int) -> Ending:
+        """Return all that has been read as the ending of one run, and start afresh."""
         stdout, stderr = self._stdout, self._stderr
         if self._overflow:
             stdout += f"... and more, with SHA-1 {self._overflow.hexdigest()}".encode()
@@ -93,7 +103,7 @@ class Output:
         return Ending(status, stdout, stderr)
 
     def start_with(self, earlier: Ending) -> None:
-        """What a server printed while it started, a real start would print every time."""
+        """Begin a run's output with what its server printed while it started, as a real start would every time."""
         self._stdout, self._stderr = earlier.stdout[:KEPT_OUTPUT], earlier.stderr
 
     def close(self) -> None:

@@ -5,13 +5,18 @@ from __future__ import annotations
 import os
 import signal
 from enum import Enum, auto
-from typing import Any, Callable, NamedTuple, Union
+from types import FrameType
+from typing import Any, Callable, NamedTuple, Optional, Union
 
 Input = Union[str, bytes]  # arguments and call sequences travel as JSON text
-Code = Union[str, Callable[..., Any]]  # a spec, or a callable that a forked host inherits
+UserFunction = Callable[..., Any]  # a function or a class of the user's, whose arguments we learn only at run time
+Code = Union[str, UserFunction]  # a spec, or a callable that a forked host inherits
 
 WORKER_FOLDER = os.path.dirname(os.path.dirname(os.path.abspath(__file__)))
 BOOT = os.path.join(WORKER_FOLDER, "boot.py")
+# What `sys.settrace` takes: it gets a frame, an event and its argument, and returns what is to trace that frame.
+TraceFunction = Callable[[FrameType, str, object], Optional["TraceFunction"]]
+
 PROGRAM_PREFIX = "exec:"
 LOADING = "ARTFUZZ_LOADING"  # set in the environment while a worker imports the target
 SAMPLE_STACK = signal.SIGUSR1  # asks a worker to log its stack, once the interpreter gets to it

@@ -65,4 +65,4 @@ class Description:
     varied: list[str]  # the parameters that get generated values
     fixed: list[str]  # and those that do not
     earlier: EarlierOracle | None
-    calling: dict[str, Calling]  # by the option that names the function: target, check, inverse or key
+    calling: dict[str, Calling]  # by the field of the recipe that names the function: target, check, inverse or key

@@ -71,9 +71,8 @@ class Failure(dict[str, object]):
     reason: str = ""  # why one side rejected the input, less the words that quote it
     allow: str = ""  # for an exception that looks like a deliberate rejection, the name that --allow would take
     steps: list[tuple[str, str]] = field(default_factory=list)  # for a broken property, each step's label and value
-    # These are not stored, so a finding that was read from disk has them only once it has been run again.
+    # This is not stored, so a finding that was read from disk has it only once it has been run again.
     breach: Breach | None = None
-    raised: tuple[str, ...] = ()  # the names of the exceptions that the target and the oracle raised
 
     def __post_init__(self) -> None:
         for name in ("kind", "side", "signatures", "differences", "target", "oracle", "frames"):

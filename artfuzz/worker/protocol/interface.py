@@ -7,7 +7,7 @@ from enum import Enum, auto
 from functools import cached_property
 from typing import NamedTuple, Union
 
-from .shapes import Carrier, Shape, UnionShape, carrier_in
+from .shapes import Carrier, RecordShape, Shape, UnionShape, carrier_in
 
 RECEIVER = "self"  # the name under which an input holds the object that a method is called on
 CONSTRUCTOR = "__init__"  # the name of the first call of a sequence
@@ -41,6 +41,13 @@ class Parameter(NamedTuple):
 def first_parameter(parameters: list[Parameter]) -> Parameter:
     """Return the parameter that a property is about. That is a method's object only if there is no other."""
     return next((parameter for parameter in parameters if not parameter.is_receiver), parameters[0])
+
+
+def receiver_shape(parameters: list[Parameter]) -> RecordShape:
+    """Return the shape of the object that a method is called on, which is its first parameter."""
+    shape = parameters[0].shape
+    assert isinstance(shape, RecordShape)
+    return shape
 
 
 @dataclass(frozen=True)

@@ -3,13 +3,12 @@
 from __future__ import annotations
 
 import opcode
-import os
 import sys
-from collections import Counter
+from collections.abc import Hashable
 from typing import NamedTuple
 
 from ..protocol.failures import Frame, Signature
-from .frames import MAX_NAME, frames_of, in_stdlib, place
+from .frames import MAX_NAME, frames_of, in_stdlib, place, recursing_function
 from .plain import clip
 
 ErrorClasses = tuple[type[BaseException], ...]
@@ -30,7 +29,7 @@ class Origin(NamedTuple):
     from_raise: bool  # whether a `raise` statement in the target's code made it
 
 
-_rejections: dict[tuple[int | str, ...], Origin] = {}
+_rejections: dict[tuple[Hashable, ...], Origin] = {}
 
 
 def describe_error(error: BaseException) -> str:
@@ -110,7 +109,7 @@ def _signature(error: BaseException, frames: list[Frame]) -> Signature:
     if not frames:
         return Signature(name)
     if isinstance(error, RecursionError):
-        return Signature(f"{name} in {_recursing_function(frames)}")
+        return Signature(f"{name} in {recursing_function(frames)}")
     innermost = frames[-1]
     blamed = next((frame for frame in reversed(frames) if not in_stdlib(frame.file)), innermost)
     family = f"{name} at {place(blamed)}"
@@ -118,18 +117,6 @@ def _signature(error: BaseException, frames: list[Frame]) -> Signature:
     if blamed is innermost or _was_deliberate(error):
         return Signature(family)
     return Signature(family, f"from {place(innermost)}")
-
-
-def _recursing_function(frames: list[Frame]) -> str:
-    """Name one of the functions that fill the stack, since the place where it runs out is chance.
-
-    Of those that occur at least half as often as the commonest, the first by file and name is taken, so that every
-    overflow of one cycle of calls gets the same name.
-    """
-    calls = Counter((os.path.basename(frame.file), frame.function) for frame in frames)
-    most = max(calls.values())
-    file, function = min(call for call, count in calls.items() if count * 2 >= most)
-    return f"{function} ({file})"
 
 
 def _was_deliberate(error: BaseException) -> bool:

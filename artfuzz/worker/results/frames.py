@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 import os
+from collections import Counter
 from functools import lru_cache
+from typing import TypeVar
 
 from ..protocol.basics import WORKER_FOLDER
 from ..protocol.failures import Frame
@@ -11,7 +13,7 @@ from ..protocol.failures import Frame
 STDLIB = os.path.dirname(os.__file__) + os.sep
 # The target names its own classes, functions and files, and may do so at any length.
 MAX_NAME = 200
-_MAX_PATH = 1000
+MAX_PATH = 1000
 _NOT_THE_TARGETS = (WORKER_FOLDER, "<frozen importlib")
 
 
@@ -22,7 +24,7 @@ def frames_of(error: BaseException) -> list[Frame]:
     while entry:
         code = entry.tb_frame.f_code
         if not code.co_filename.startswith(_NOT_THE_TARGETS):
-            frames.append(Frame(code.co_filename[:_MAX_PATH], entry.tb_lineno or 0, code.co_name[:MAX_NAME]))
+            frames.append(Frame(code.co_filename[:MAX_PATH], entry.tb_lineno or 0, code.co_name[:MAX_NAME]))
         entry = entry.tb_next
     return frames
 
@@ -30,6 +32,26 @@ def frames_of(error: BaseException) -> list[Frame]:
 def targets_part(frames: list[Frame]) -> list[Frame]:
     """A stack without the worker's frames and the import system's."""
     return [frame for frame in frames if not frame.file.startswith(_NOT_THE_TARGETS)]
+
+
+_Call = TypeVar("_Call", str, tuple[str, str])
+
+
+def steady_culprit(calls: list[_Call]) -> _Call:
+    """Choose one of the calls that fill a stack, since the place where it runs out is chance.
+
+    Of those that occur at least half as often as the commonest, the first in sorted order is taken, so that every
+    overflow of one cycle of calls gets the same name.
+    """
+    counts = Counter(calls)
+    most = max(counts.values())
+    return min(call for call, count in counts.items() if count * 2 >= most)
+
+
+def recursing_function(frames: list[Frame]) -> str:
+    """Name the function to blame for a `RecursionError`, with its file."""
+    file, function = steady_culprit([(os.path.basename(frame.file), frame.function) for frame in frames])
+    return f"{function} ({file})"
 
 
 @lru_cache(maxsize=4096)

@@ -80,10 +80,6 @@ class Outcome:
         self.cause = cause
         self.keyed: Outcome | None = None  # what --key made of the result, if another process had to apply it
 
-    @property
-    def reason(self) -> str | None:  # SHIM
-        return "" if self.from_raise else None
-
     def freeze(self) -> None:
         """Replace the result and the arguments by their plain forms, which later calls cannot change."""
         original = self.value
@@ -130,6 +126,11 @@ def stopped_outcome() -> Outcome:
 def steps_of(outcomes: Outcomes) -> list[Outcome]:
     """The outcome of each step, where a call of a function counts as one step."""
     return [outcomes] if isinstance(outcomes, Outcome) else outcomes
+
+
+def last_of(outcomes: Outcomes) -> Outcome:
+    """The outcome of the last step that ran."""
+    return outcomes if isinstance(outcomes, Outcome) else outcomes[-1]
 
 
 def portable(outcomes: Outcomes) -> Outcomes:

@@ -6,14 +6,19 @@ import os
 import shutil
 from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import Any
+from typing import TYPE_CHECKING
 
 from ..protocol.basics import LoadError
 
+if TYPE_CHECKING:
+    from playwright.sync_api import Page
+
+_WAIT_MILLISECONDS = 10_000  # for an element to appear; Playwright's own 30 s would make each stuck step very dear
 _NAMES = ("chromium", "chromium-browser", "google-chrome", "chrome")
 
 
 def find_chromium() -> str:
+    """Return the path of the browser that ARTFUZZ_CHROMIUM names, or else of one on the PATH."""
     named = os.environ.get("ARTFUZZ_CHROMIUM")
     path = next(filter(None, map(shutil.which, [named] if named else _NAMES)), None)
     if path is None:
@@ -22,6 +27,8 @@ def find_chromium() -> str:
 
 
 class Browser:
+    """A running Chromium."""
+
     def __init__(self) -> None:
         try:
             from playwright.sync_api import sync_playwright
@@ -30,9 +37,10 @@ class Browser:
         self.chromium = sync_playwright().start().chromium.launch(executable_path=find_chromium())
 
     @contextmanager
-    def fresh_page(self) -> Iterator[Any]:
+    def fresh_page(self) -> Iterator[Page]:
+        """Open a page that has no cookies or storage from earlier walks."""
         context = self.chromium.new_context()
-        context.set_default_timeout(10_000)
+        context.set_default_timeout(_WAIT_MILLISECONDS)
         try:
             yield context.new_page()
         finally:

@@ -5,29 +5,30 @@ from __future__ import annotations
 import inspect
 import io
 import json
-from collections.abc import AsyncIterator, Iterator
-from typing import Any
+from collections.abc import AsyncIterator, Iterator, Mapping
+from typing import Any, Callable
 
-from ..loading.specs import load
-from ..protocol.basics import Code, Input, LoadError
+from ..protocol.basics import Input, UserFunction
 from ..protocol.interface import Parameter
-from ..protocol.shapes import Carrier
+from ..protocol.shapes import Carrier, Json
+from ..results.errors import ErrorClasses
 from ..results.outcomes import RETURNED, Outcome, of_error
 from ..typed.carriers import Files, carried, content_of
 from ..typed.decoding import Decoder, Invalid, can_change
 from ..typed.known_types import FILE
 from ..typed.passing import spread
 
-_FINISHED = frozenset({type(None), bool, int, float, str, bytes, list, tuple, dict, set})
+_FINISHED = frozenset({type(None), bool, int, float, str, bytes, list, tuple, dict, set})  # no work is left in these
 
 
-def attempt(allowed: tuple[type, ...], function: Any, /, *args: Any, **kwargs: Any) -> Outcome:
+def attempt(allowed: ErrorClasses, function: UserFunction, /, *args: object, **kwargs: object) -> Outcome:
+    """Call a function, and return its outcome. An exception of an `allowed` class is a rejection."""
     try:
         result = function(*args, **kwargs)
         if type(result) in _FINISHED:
             return Outcome(RETURNED, result, literal=True)
         return Outcome(RETURNED, finish(result))
-    except Invalid as invalid:
+    except Invalid as invalid:  # The arguments could not be built, whatever their class raised.
         return of_error(invalid.__cause__ or invalid, (Exception,))
     except BaseException as error:
         return of_error(error, allowed)
@@ -45,62 +46,74 @@ def finish(result: Any) -> Any:
 
 
 async def settle(result: Any) -> Any:
+    """Await a result, and collect its items if it is an asynchronous iterator."""
     if inspect.isawaitable(result):
         result = await result
-    return [item async for item in result] if isinstance(result, AsyncIterator) else result
+    if isinstance(result, AsyncIterator):
+        return [item async for item in result]
+    return result
 
 
 class TextFunction:
-    """A callable of one str or bytes. `encode` serves one that wants bytes while the inputs are text."""
+    """Runs a callable of one str or bytes. `encode` serves one that wants bytes while the inputs are text."""
 
     def __init__(
-        self, function: Any, allowed: tuple[type, ...], encode: Any, carrier: Carrier | None, files: Files
+        self,
+        function: UserFunction,
+        allowed: ErrorClasses,
+        encode: Callable[[Input], bytes] | None,
+        carrier: Carrier | None,
+        files: Files,
     ) -> None:
         self.function = function
-        self.allowed = allowed
         self.encode = encode
-        self.carrier = carrier
-        self.files = files
+        self._allowed = allowed
+        self._carrier = carrier
+        self._files = files
 
     def __call__(self, value: Input) -> Outcome:
-        if not self.carrier:
-            return attempt(self.allowed, self.function, self.encode(value) if self.encode else value)
-        self.files.clear()
-        argument = carried(self.carrier, value, self.files)
-        outcome = attempt(self.allowed, self.function, argument)
-        if self.carrier == FILE:
+        if not self._carrier:
+            return attempt(self._allowed, self.function, self.encode(value) if self.encode else value)
+        self._files.clear()
+        argument = carried(self._carrier, value, self._files)
+        outcome = attempt(self._allowed, self.function, argument)
+        if self._carrier == FILE:  # What the call left in the file is part of its outcome.
             outcome.arguments = {FILE: content_of(argument)}
         return outcome
 
 
 class ArgumentsFunction:
-    """A callable of several parameters. Each call decodes afresh, as the last may have changed its lists."""
+    """Runs a callable of several parameters. Each call decodes afresh, as the last may have changed its lists."""
 
-    def __init__(self, function: Any, allowed: tuple[type, ...], decoder: Decoder, parameters: list[Parameter]) -> None:
-        self.function = function
-        self.allowed = allowed
+    def __init__(
+        self, function: UserFunction, allowed: ErrorClasses, decoder: Decoder, parameters: list[Parameter]
+    ) -> None:
         self.decoder = decoder
-        self.parameters = parameters
+        self._function = function
+        self._allowed = allowed
+        self._parameters = parameters
 
-    def __call__(self, value: Input, replaced: Any = ()) -> Outcome:
+    def __call__(self, value: Input, replaced: Mapping[str, object] | None = None) -> Outcome:
+        """Call it with the arguments in the input, except for those that are `replaced`."""
         self.decoder.files.clear()
-        return call_with(self.allowed, self.function, self.decoder, self.parameters, json.loads(value), replaced)
+        return call_with(self._allowed, self._function, self.decoder, self._parameters, json.loads(value), replaced)
 
 
 def call_with(
-    allowed: tuple[type, ...],
-    function: Any,
+    allowed: ErrorClasses,
+    function: UserFunction,
     decoder: Decoder,
     parameters: list[Parameter],
-    encoded: Any,
-    replaced: Any = (),
+    encoded: dict[str, Json],
+    replaced: Mapping[str, object] | None = None,
 ) -> Outcome:
-    """The outcome includes the arguments that the call could change, as it left them."""
+    """Decode the arguments and call the function. The outcome has those that it could change, as it left them."""
     arguments: dict[str, Any] = {}
 
-    def call() -> Any:
+    def call() -> object:
         arguments.update(decoder.named(encoded))
-        arguments.update(replaced)
+        if replaced:
+            arguments.update(replaced)
         args, kwargs = spread(parameters, arguments)
         return function(*args, **kwargs)
 
@@ -109,20 +122,3 @@ def call_with(
         left = {name: content_of(arguments[name]) for name in arguments if can_change(name, encoded.get(name))}
         outcome.arguments = left or None
     return outcome
-
-
-def keyed_at_home(run: Any, spec: Code | None) -> Any:
-    """For an oracle in another process. Its objects cannot cross over, so the key must go to them."""
-    try:
-        key = spec and load(spec)
-    except LoadError:
-        key = None  # then it is applied to their plain forms, by the process that could load it
-
-    def keyed(value: Input) -> Any:
-        outcome = run(value)
-        if not isinstance(outcome, list) and outcome.status == RETURNED:
-            outcome.keyed = attempt((), key, outcome.value)
-            outcome.keyed.freeze()
-        return outcome
-
-    return keyed if key else run

@@ -3,113 +3,138 @@
 from __future__ import annotations
 
 import json
-from typing import Any
+from abc import ABC, abstractmethod
+from typing import TYPE_CHECKING, TypedDict
 
 from ..loading.classes import GUARD, INVARIANT, uses_browser
 from ..protocol.basics import Input, LoadError
 from ..protocol.failures import Signature
-from ..protocol.interface import CONSTRUCTOR
-from ..results.errors import describe_error
-from ..results.outcomes import RAISED, REFUSED, RETURNED, Outcome
+from ..protocol.interface import CONSTRUCTOR, Graph, Methods, Parameter
+from ..protocol.shapes import Json
+from ..results.errors import ErrorClasses, describe_error
+from ..results.outcomes import RAISED, REFUSED, RETURNED, Cause, Outcome
 from ..typed.decoding import Decoder
 from .functions import attempt, call_with
 
-GUARDED = "a guard"
-OWN_CLASS = "an object of its own class"
-BROKEN_INVARIANT = "broken invariant"
+if TYPE_CHECKING:
+    from .browser import Browser
+
+OWN_CLASS = "an object of its own class"  # stands for such a result
+
+# One step, as `json.loads` reads it from an input. Only the steps of a walk have "from" and "to".
+_Step = TypedDict("_Step", {"call": str, "args": dict[str, Json], "from": str, "to": str})
 
 
-class _Runner:
-    def __init__(self, owner: Any, allowed: tuple[type, ...], decoder: Decoder, shape: Any) -> None:
-        self.owner = owner
-        self.allowed = allowed
-        self.decoder = decoder
-        self.shape = shape
+class _SequenceRunner(ABC):
+    """What calls and walks have in common: the class's set-up, its guards and its invariants."""
+
+    def __init__(self, owner: type, allowed: ErrorClasses, decoder: Decoder) -> None:
+        self._owner = owner
+        self._allowed = allowed
+        self._decoder = decoder
         self._invariants: dict[type, list[str]] = {}
         try:
-            self._prepare()
+            self._set_up_worker()
         except LoadError:
             raise
         except Exception as error:
             raise LoadError(f"Setting up {owner.__name__} raised {describe_error(error)}.") from None
 
-    def _prepare(self) -> None:
-        if hasattr(self.owner, "setup_worker"):
-            self.owner.setup_worker()
+    def _set_up_worker(self) -> None:
+        if hasattr(self._owner, "setup_worker"):
+            self._owner.setup_worker()
 
-    def _test(self, built: Outcome, steps: list[Any]) -> list[Outcome]:
-        """The first outcome is that of construction and set-up."""
+    @abstractmethod
+    def _run_steps(self, subject: object, steps: list[_Step]) -> list[Outcome]:
+        """Take the steps on an object that is set up."""
+
+    def _run_sequence(self, built: Outcome, steps: list[_Step]) -> list[Outcome]:
+        """Set a new object up, take the steps and tear it down. Construction and set-up share the first outcome."""
         if built.status != RETURNED:
             return [built]
         subject = built.value
-        outcomes = [self._hook(subject, "setup")]
+        outcomes = [_run_hook(subject, "setup")]
         if outcomes[0].status == RETURNED:
-            outcomes += self._steps(subject, steps)
-        ending = self._hook(subject, "teardown")
-        return outcomes if ending.status == RETURNED else [*outcomes, ending]
+            outcomes += self._run_steps(subject, steps)
+        teardown = _run_hook(subject, "teardown")
+        if teardown.status != RETURNED:
+            outcomes.append(teardown)
+        return outcomes
 
-    def _steps(self, subject: Any, steps: list[Any]) -> list[Outcome]:
-        raise NotImplementedError
+    def _call(
+        self, allowed: ErrorClasses, subject: object, name: str, step: _Step, parameters: list[Parameter]
+    ) -> Outcome:
+        """Call a method with the step's arguments. Even looking it up is the user's code, and may raise."""
 
-    def _hook(self, subject: Any, name: str) -> Outcome:
-        outcome = attempt((), getattr(subject, name)) if hasattr(subject, name) else None
-        return outcome if outcome and outcome.status != RETURNED else Outcome(RETURNED, None)
-
-    def _call(self, subject: Any, step: Any, parameters: Any) -> Outcome:
-        return self._invoke(self.allowed, subject, step["call"], step, parameters)
-
-    def _invoke(self, allowed: tuple[type, ...], subject: Any, name: str, step: Any, parameters: Any) -> Outcome:
-        def method(*args: Any, **kwargs: Any) -> Any:
+        def method(*args: object, **kwargs: object) -> object:
             return getattr(subject, name)(*args, **kwargs)
 
-        return call_with(allowed, method, self.decoder, parameters, step["args"])
+        return call_with(allowed, method, self._decoder, parameters, step["args"])
 
-    def _guard(self, subject: Any, step: Any, parameters: Any) -> Outcome | None:
-        """The outcome that ends the test here, if a guard forbids this step."""
+    def _forbidden(self, subject: object, step: _Step, parameters: list[Parameter]) -> Outcome | None:
+        """Return the outcome that ends the sequence here, if the class's guard for this step forbids it or raises."""
         name = GUARD + step["call"]
         if not hasattr(subject, name):
             return None
-        verdict = self._invoke((), subject, name, step, parameters)
+        verdict = self._call((), subject, name, step, parameters)
         if verdict.status != RETURNED:
             return verdict
-        return None if verdict.value else Outcome(REFUSED, "", GUARDED)
+        return None if verdict.value else Outcome(REFUSED, "", "a guard", cause=Cause.FORBIDDEN_STEP)
 
-    def _broken_invariant(self, subject: Any) -> Outcome | None:
-        kind = type(subject)
-        if kind not in self._invariants:
-            self._invariants[kind] = [name for name in dir(kind) if name.startswith(INVARIANT)]
-        for name in self._invariants[kind]:
+    def _broken_invariant(self, subject: object) -> Outcome | None:
+        """Return an outcome for the first invariant that raises or returns False, if any does."""
+        owner = type(subject)
+        if owner not in self._invariants:
+            self._invariants[owner] = [name for name in dir(owner) if name.startswith(INVARIANT)]
+        for name in self._invariants[owner]:
             verdict = attempt((), getattr(subject, name))
             if verdict.status != RETURNED or verdict.value is False:
-                signature = Signature(f"{kind.__name__}.{name} does not hold")
-                return Outcome(RAISED, f"{name} {verdict}", BROKEN_INVARIANT, signature, verdict.frames)
+                signature = Signature(f"{owner.__name__}.{name} does not hold")
+                message = f"{name} {verdict}"
+                return Outcome(
+                    RAISED, message, "broken invariant", signature, verdict.frames, cause=Cause.BROKEN_INVARIANT
+                )
         return None
 
 
-class CallRunner(_Runner):
+def _run_hook(subject: object, name: str) -> Outcome:
+    """Call `setup` or `teardown` if the object has it. Its result is no part of the outcome."""
+    if hasattr(subject, name):
+        outcome = attempt((), getattr(subject, name))
+        if outcome.status != RETURNED:
+            return outcome
+    return Outcome(RETURNED, None)
+
+
+class CallRunner(_SequenceRunner):
+    """Builds an object, and calls its methods. A step that raises does not end the sequence."""
+
+    def __init__(self, owner: type, allowed: ErrorClasses, decoder: Decoder, methods: Methods) -> None:
+        self._methods = methods
+        super().__init__(owner, allowed, decoder)
+
     def __call__(self, value: Input) -> list[Outcome]:
         construction, *steps = json.loads(value)
 
-        def construct(*args: Any, **kwargs: Any) -> list[Any]:
-            return [self.owner(*args, **kwargs)]  # boxed: it may be an iterator
+        def construct(*args: object, **kwargs: object) -> list[object]:
+            return [self._owner(*args, **kwargs)]  # in a list, or an object that is an iterator would be consumed
 
-        self.decoder.files.clear()
-        built = call_with(self.allowed, construct, self.decoder, self.shape[CONSTRUCTOR], construction["args"])
+        self._decoder.files.clear()
+        built = call_with(self._allowed, construct, self._decoder, self._methods[CONSTRUCTOR], construction["args"])
         if built.status == RETURNED:
             built.value = built.value[0]
-        return self._test(built, steps)
+        return self._run_sequence(built, steps)
 
-    def _steps(self, subject: Any, steps: list[Any]) -> list[Outcome]:
+    def _run_steps(self, subject: object, steps: list[_Step]) -> list[Outcome]:
         outcomes: list[Outcome] = []
         for step in steps:
-            parameters = self.shape.get(step["call"], [])
-            forbidden = self._guard(subject, step, parameters)
-            if forbidden:
+            parameters = self._methods.get(step["call"], [])
+            if forbidden := self._forbidden(subject, step, parameters):
                 return [*outcomes, forbidden]
-            outcome = self._call(subject, step, parameters)
-            if isinstance(outcome.value, self.owner):
-                outcome.value = OWN_CLASS  # the two sides differ inside, so only calls can compare them
-            outcome.freeze()  # later calls may change what this one returned
+            outcome = self._call(self._allowed, subject, step["call"], step, parameters)
+            if isinstance(outcome.value, self._owner):
+                outcome.value = OWN_CLASS  # The two sides differ inside, so only calls can compare them.
+            outcome.freeze()  # Later calls may change what this one returned.
             broken = self._broken_invariant(subject)
             if broken and outcome.status != RAISED:
                 return [*outcomes, broken]
@@ -117,34 +142,40 @@ class CallRunner(_Runner):
         return outcomes
 
 
-class PageRunner(_Runner):
-    """A step returns the name of the page that it led to."""
+class PageRunner(_SequenceRunner):
+    """Walks from the index page. The result of a step is the name of the page that it led to."""
 
-    def _prepare(self) -> None:
-        self.browser = None
-        self.parameters = {(edge.source, edge.call): edge.parameters for edge in self.shape.edges}
-        super()._prepare()
-        if uses_browser(self.owner):
+    def __init__(self, index: type, allowed: ErrorClasses, decoder: Decoder, graph: Graph) -> None:
+        self._parameters = {(edge.source, edge.call): edge.parameters for edge in graph.edges}
+        self._browser: Browser | None = None
+        super().__init__(index, allowed, decoder)
+
+    def _set_up_worker(self) -> None:
+        super()._set_up_worker()
+        if uses_browser(self._owner):
             from .browser import Browser
 
-            self.browser = Browser()
+            self._browser = Browser()
 
     def __call__(self, value: Input) -> list[Outcome]:
-        self.decoder.files.clear()
-        if self.browser is None:
-            return self._test(attempt((), self.owner), json.loads(value))
-        with self.browser.fresh_page() as page:
-            return self._test(attempt((), self.owner, page), json.loads(value))
+        self._decoder.files.clear()
+        if self._browser is None:
+            return self._run_sequence(attempt((), self._owner), json.loads(value))
+        with self._browser.fresh_page() as page:
+            return self._run_sequence(attempt((), self._owner, page), json.loads(value))
 
-    def _steps(self, subject: Any, steps: list[Any]) -> list[Outcome]:
+    def _run_steps(self, subject: object, steps: list[_Step]) -> list[Outcome]:
         outcomes = []
         for step in steps:
             if type(subject).__name__ != step["from"]:
-                break  # a method with several possible pages took another way than the walk
-            parameters = self.parameters.get((step["from"], step["call"]), [])
-            outcome = self._guard(subject, step, parameters) or self._call(subject, step, parameters)
+                break  # A method with several possible pages took another way than the walk.
+            parameters = self._parameters.get((step["from"], step["call"]), [])
+            outcome = self._forbidden(subject, step, parameters)
+            if outcome is None:
+                outcome = self._call(self._allowed, subject, step["call"], step, parameters)
             if outcome.status == RETURNED:
-                subject = subject if outcome.value is None else outcome.value
+                if outcome.value is not None:
+                    subject = outcome.value
                 outcome = self._broken_invariant(subject) or Outcome(RETURNED, type(subject).__name__)
             outcomes.append(outcome)
             if outcome.status != RETURNED:
@@ -152,8 +183,6 @@ class PageRunner(_Runner):
         return outcomes
 
 
-class GraphRunner:
-    """A DOT graph with no code behind it: every step succeeds."""
-
-    def __call__(self, value: Input) -> list[Outcome]:
-        return [Outcome(RETURNED, page) for page in (None, *(step["to"] for step in json.loads(value)))]
+def walk_graph(value: Input) -> list[Outcome]:
+    """Run a walk over a DOT graph with no code behind it. The set-up and every step succeed."""
+    return [Outcome(RETURNED, None), *(Outcome(RETURNED, step["to"]) for step in json.loads(value))]

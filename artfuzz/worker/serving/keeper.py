@@ -19,6 +19,7 @@ from .forker import serve
 
 
 def keep(control: Channel, lifeline: int, load: Load) -> NoReturn:
+    """Fork the host, wait until the engine lets go of the `lifeline`, and then clean up."""
     try:
         for number in (signal.SIGTERM, signal.SIGCHLD):  # a forked engine brings its own handlers
             signal.signal(number, signal.SIG_DFL)
@@ -38,6 +39,7 @@ def keep(control: Channel, lifeline: int, load: Load) -> NoReturn:
 
 
 def _end_descendants() -> None:
+    """Kill and reap until none is left, since one may fork while the others are listed."""
     while living := descendants(os.getpid()):
         for pid in living:
             with suppress(OSError):
@@ -51,6 +53,7 @@ def _end_descendants() -> None:
 
 
 def main(descriptor: int, lifeline: int) -> None:
+    """The way in for a keeper that is started in a new interpreter, rather than forked from the engine."""
     control = Channel(socket.socket(fileno=descriptor))
     with suppress(EOFError):
         load = control.receive()

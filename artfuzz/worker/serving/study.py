@@ -3,66 +3,61 @@
 from __future__ import annotations
 
 import os
-from typing import Any, Callable
 
 from ..feedback import literals
 from ..feedback.strings import of_binary
-from ..judging.judge import Judge
 from ..loading.scope import Scope, file_of_module
-from ..messages import Comparison, Fork, Instrumentation, LoadOptions, Watch
-from ..programs.contract import JointCoverage, Link
-from ..protocol.basics import LOADING, Input, InputKind
+from ..messages import Instrumentation, LoadOptions
+from ..programs.contract import JointCoverage
+from ..protocol.basics import LOADING, InputKind
 from ..protocol.description import Function, Literals
 from ..protocol.recipe import Recipe
+from ..running.sides.side import Side
 from ..running.subjects import Subjects
 
 
 class Study:
+    """The loaded code of one recipe, with its `description` for the engine."""
+
     def __init__(self, recipe: Recipe, options: LoadOptions) -> None:
         os.environ[LOADING] = "1"
-        self.subjects = subjects = Subjects(recipe, options.graph)
+        self.subjects = Subjects(recipe, options.graph)
         del os.environ[LOADING]
-        self.scope = Scope([])
-        is_watched = options.coverage != Instrumentation.NONE and subjects.kind != InputKind.PAGES
-        self.coverage = JointCoverage(exact=options.coverage == Instrumentation.EXACT) if is_watched else None
-        self._target: Any = None
-        words: Literals = []
-        files: list[str] = []
-        own: list[Function] = []
-        home = None
-        for side in filter(None, (subjects.target, subjects.oracle)):
-            described: list[Function] = []
-            if side.program:
-                survey = side.executable.survey
-                subjects.notices += side.executable.notices
-                files += survey.files
-                words += survey.literals if options.literals else []
-                described += survey.functions if self.coverage else []
-                home = survey.home if side is subjects.target else home
-            elif side.subject and (options.literals or options.coverage != Instrumentation.NONE):
-                self.scope.include([side.subject])
-                modules, functions = self.scope.new_code()
-                files += filter(None, map(file_of_module, modules))
-                if options.literals:
-                    words += literals.of_code(modules, functions)
-                    words += [group for file in self.scope.take_extensions() for group in of_binary(file)]
-                described += self.coverage.prepare(functions) if self.coverage else []
-            own += described if side is subjects.target else []
-        os.chdir(recipe.cwd)
-        self.description = subjects.describe(words, files, own)
-        self.description.file = self.description.file or home
+        self.scope = Scope()
+        self.coverage: JointCoverage | None = None
+        if options.coverage != Instrumentation.NONE and self.subjects.kind != InputKind.PAGES:
+            self.coverage = JointCoverage(exact=options.coverage == Instrumentation.EXACT)
 
-    def hurry(self, judge: Judge, options: Fork, send: Callable[[object], None]) -> None:
-        """Unless the worker is to confirm something, its programs need not be started for each input."""
-        if options.watch == Watch.OFF and not options.hurried:
-            return
-        coverage = self.coverage if options.watch != Watch.OFF else None
-        notes: Any = (coverage.hits, coverage.seen, coverage.nearby) if coverage else (set(), set(), {})
-        for role in ("target", "oracle"):
-            if getattr(getattr(self.subjects, role), "program", False):
-                link = Link(role, options.watch if coverage else Watch.OFF, options.feedback, judge.state, send, *notes)
-                setattr(judge, role, getattr(judge, role).hurried(link))
-        self._target = judge.target
+        self._options = options
+        self._literals: Literals = []
+        self._files: list[str] = []
+        target, oracle = self.subjects.target, self.subjects.oracle
+        functions = self._read(target)
+        if oracle:
+            self._read(oracle)
+        os.chdir(recipe.cwd)  # The import may have left it.
+        self.description = self.subjects.describe(self._literals, self._files, functions)
+        if target.program:
+            self.description.file = target.program.inspection.home
 
-    def comparisons_in_program(self, value: Input) -> list[Comparison]:
-        return list(self._target.comparisons(value)) if hasattr(self._target, "comparisons") else []
+    def _read(self, side: Side) -> list[Function]:
+        """Note a side's files and literals, prepare it for coverage, and return its functions."""
+        if side.program:
+            inspection = side.program.inspection
+            self.subjects.notices += side.program.notices
+            self._files += inspection.files
+            if self._options.literals:
+                self._literals += inspection.literals
+            return list(inspection.functions) if self.coverage else []
+
+        is_wanted = self._options.literals or self._options.coverage != Instrumentation.NONE
+        if side.subject is None or not is_wanted:
+            return []
+        self.scope.include(side.subject)
+        modules, functions = self.scope.new_code()
+        self._files += filter(None, map(file_of_module, modules))
+        if self._options.literals:
+            self._literals += literals.of_code(modules, functions)
+            for file in self.scope.take_extensions():
+                self._literals += of_binary(file)
+        return self.coverage.prepare(functions) if self.coverage else []

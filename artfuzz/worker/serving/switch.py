@@ -8,19 +8,19 @@ from __future__ import annotations
 
 import builtins
 import hashlib
-import importlib.machinery
 import os
 import signal
 import sys
 import time
 from collections import defaultdict
-from typing import Any
+from importlib.machinery import SourceFileLoader
+from types import CodeType
 
 from ..channel import Progress
 from ..messages import ACCEPTED, REJECTED, Compare, Done, MutantChoice, Observation, Observations, Observe
 from ..portability import limit_growth, peak_memory
-from ..results.difference import outcome_differences
-from ..results.outcomes import REFUSED, RETURNED, portable
+from ..results.difference import same_outcome
+from ..results.outcomes import in_words, portable
 from .session import Session
 
 SWITCH = "__artfuzz_switch__"
@@ -28,7 +28,7 @@ switch: defaultdict[int, int] = defaultdict(int)
 
 
 def source_key(path: str) -> tuple[str, str]:
-    """A file is known by its name and content, since on another machine it lies elsewhere."""
+    """Return a file's name and hash. It is known by these, since on another machine it lies elsewhere."""
     with open(path, "rb") as file:
         return os.path.basename(path), hashlib.sha1(file.read()).hexdigest()
 
@@ -39,13 +39,17 @@ def install(sources: dict[tuple[str, str], str]) -> None:
     compiled = {key: compile(source, key[0], "exec", dont_inherit=True) for key, source in sources.items()}
     names = {name for name, _ in sources}
 
-    def replacement(path: Any) -> Any:
-        is_candidate = isinstance(path, str) and os.path.basename(path) in names and os.path.isfile(path)
-        return compiled.get(source_key(path)) if is_candidate else None
+    def replacement(path: object) -> CodeType | None:
+        if isinstance(path, str) and os.path.basename(path) in names and os.path.isfile(path):
+            return compiled.get(source_key(path))
+        return None
 
-    loader: Any = importlib.machinery.SourceFileLoader
-    read_code = loader.get_code
-    loader.get_code = lambda self, name: replacement(self.path) or read_code(self, name)
+    read_code = SourceFileLoader.get_code
+
+    def get_code(self: SourceFileLoader, fullname: str) -> CodeType | None:
+        return replacement(self.path) or read_code(self, fullname)
+
+    SourceFileLoader.get_code = get_code  # type: ignore[method-assign,assignment]
     for name, module in list(sys.modules.items()):
         if replacement(getattr(module, "__file__", None)):
             # Its package would keep handing out the original, so that must be imported again too.
@@ -55,13 +59,14 @@ def install(sources: dict[tuple[str, str], str]) -> None:
 
 
 def turn_on(mutant: MutantChoice) -> None:
+    """Make this process run one mutant."""
     switch[mutant.site] = mutant.choice
     if mutant.memory is not None:
         limit_growth(mutant.memory)
 
 
 def observe(session: Session, request: Observe) -> Done[Observations]:
-    """For each input: the outcome, the sites reached, and the cost. Then the sites reached on import."""
+    """Run the original on each input, and note its outcome, the sites that it reached and its cost."""
     on_import, before = set(switch), peak_memory()
     observations = []
     for index, value in enumerate(request.inputs):
@@ -84,25 +89,10 @@ def compare(session: Session, request: Compare) -> Done[str]:
         session.progress.state[Progress.INDEX] = index
         signal.setitimer(signal.ITIMER_PROF, request.limits[index])
         got = session.judge.run_target(value)
-        differs = not same_outcome(got, request.expected[index], session.judge.recipe.tolerance)
+        differs = not same_outcome(got, request.expected[index], session.recipe.tolerance)
         signal.setitimer(signal.ITIMER_PROF, 0)
         session.progress.verdicts[index] = REJECTED if differs else ACCEPTED
         session.tidy()
         if differs and request.stop:
             return Done(index + 1, in_words(got))
     return Done(len(request.inputs))
-
-
-def in_words(outcome: Any) -> str:
-    return "; ".join(map(str, outcome[1:] or outcome)) if isinstance(outcome, list) else str(outcome)
-
-
-def same_outcome(got: Any, expected: Any, tolerance: float) -> bool:
-    if isinstance(got, list):
-        pairs = zip(got, expected)
-        return len(got) == len(expected) and all(same_outcome(ours, theirs, tolerance) for ours, theirs in pairs)
-    if got.status != expected.status:
-        return False
-    if got.status == RETURNED:
-        return not outcome_differences(got, expected, tolerance, "")
-    return bool(got.status == REFUSED or got.error == expected.error)

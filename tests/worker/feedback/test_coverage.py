@@ -44,7 +44,9 @@ DRIVER = """
 
     before = work()
     coverage = Coverage(exact=True)
-    coverage.prepare(Scope([work]).new_code()[1])
+    scope = Scope()
+    scope.include(work)
+    coverage.prepare(scope.new_code()[1])
     coverage.switch_on()
     assert work() == before
     assert sum(map(is_branch, coverage.take_new(True))) > 150

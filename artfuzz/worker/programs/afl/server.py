@@ -3,137 +3,87 @@
 from __future__ import annotations
 
 import os
-import struct
 import sys
-import zlib
 from typing import NamedTuple
 
-from ...feedback.strings import in_groups
+from ...feedback.features import base_for
+from ...feedback.strings import in_groups, is_compiled
 from ...messages import Watch
-from ..contract import Inspection, Link
+from ..contract import Inspection, Link, Quick
 from ..servers import Server, ServerError
 from ..spawning import Spawner
 from ..streams import Ending, InputFile
 from .edges import EdgeMap, Segment, numpy_for
+from .handshake import MAX_MAP, WORD, shake_hands
 
-MAX_MAP = 1 << 25  # pages that a program never touches cost nothing
-MAX_SHARED_INPUT = 1 << 20
-_USUAL_MAP, _MAX_DICTIONARY = 1 << 16, 1 << 24
-_START_SECONDS = 10
-_WORD = struct.Struct("I")
-_GO = _WORD.pack(0)
-
-_NEW_HELLO, _NEW_ERROR = 0x41464C00, 0xEFFE0000
-_NEW_MAP_SIZE, _NEW_SHARED_INPUT, _NEW_DICTIONARY = 0x1, 0x2, 0x800
-_OLD_OPTIONS, _OLD_ERROR = 0x80000001, 0xF800008F
-_OLD_MAP_SIZE, _OLD_DICTIONARY, _OLD_SHARED_INPUT = 0x40000000, 0x10000000, 0x01000000
-_ERRORS = {1: "its map is too large", 2: "its map is at a fixed address", 4: "it wants POSIX shared memory"}
+MAX_SHARED_INPUT = 1 << 20  # AFL++'s own limit
+_GO = WORD.pack(0)
+_MAX_PID = 1 << 22  # Linux gives out none higher
+_MAX_WAIT_STATUS = 0xFFFF
 
 
 class Build(NamedTuple):
+    """How a program was built."""
+
     is_persistent: bool  # one child takes many inputs
     is_deferred: bool  # the server starts where the program says
     has_driver: bool  # a libFuzzer harness, which outside a fuzzer reads only the files that it is given
 
 
-class Offer(NamedTuple):
-    map_size: int
-    shares_input: bool
-    dictionary: list[bytes]
-
-
 def build_of(content: bytes) -> Build | None:
-    if b"__AFL_SHM_ID\0" not in content or b"\0" not in content[:1024]:
+    """Read the marks that afl-cc leaves in a binary, or return None if it did not build this one."""
+    if b"__AFL_SHM_ID\0" not in content or not is_compiled(content):
         return None
-    marks = (b"##SIG_AFL_PERSISTENT##", b"##SIG_AFL_DEFER_FORKSRV##", b"LLVMFuzzerTestOneInput")
-    persistent, deferred, harness = (mark in content for mark in marks)
-    return Build(persistent, deferred, harness and b"This binary is built for " in content)
-
-
-def shake_hands(server: Server) -> Offer:
-    def word() -> int:
-        return int.from_bytes(server.receive(4, _START_SECONDS), sys.byteorder)
-
-    def dictionary() -> list[bytes]:
-        if (size := word()) > _MAX_DICTIONARY:
-            raise ServerError(f"its fork server offered a dictionary of {size:,} bytes")
-        return _entries(server.receive(size, _START_SECONDS))
-
-    hello = word()
-    if hello & 0xFFFF0000 == _NEW_ERROR or hello & 0xFF0000FF == _OLD_ERROR:
-        code = hello & 0xFFFF if hello >> 16 == _NEW_ERROR >> 16 else hello >> 8 & 0xFFFF
-        raise ServerError(f"its fork server gave up: {_ERRORS.get(code, f'error {code}')}")
-    if hello == _NEW_HELLO + 1:
-        server.send(_WORD.pack(hello ^ 0xFFFFFFFF))
-        options = word()
-        size = word() if options & _NEW_MAP_SIZE else _USUAL_MAP
-        offer = Offer(size, bool(options & _NEW_SHARED_INPUT), dictionary() if options & _NEW_DICTIONARY else [])
-        if (last := word()) != hello:
-            raise ServerError(f"its fork server ended the handshake with the unknown word {last:#010x}")
-    elif hello & _OLD_OPTIONS == _OLD_OPTIONS:
-        size = ((hello & 0xFFFFFE) >> 1) + 1 if hello & _OLD_MAP_SIZE else _USUAL_MAP
-        if taken := hello & (_OLD_SHARED_INPUT | _OLD_DICTIONARY):
-            server.send(_WORD.pack(_OLD_OPTIONS | taken))
-        offer = Offer(size, bool(hello & _OLD_SHARED_INPUT), dictionary() if hello & _OLD_DICTIONARY else [])
-    elif hello == 0:
-        offer = Offer(_USUAL_MAP, False, [])
-    else:
-        raise ServerError(f"its fork server began with the unknown word {hello:#010x}")
-    if not 0 < offer.map_size <= MAX_MAP:
-        raise ServerError(f"its coverage map has {offer.map_size:,} bytes, and the limit is {MAX_MAP:,}")
-    return offer
-
-
-def _entries(packed: bytes) -> list[bytes]:
-    """Each follows a byte that gives its length."""
-    entries, at = [], 0
-    while at < len(packed):
-        entries.append(packed[at + 1 : at + 1 + packed[at]])
-        at += 1 + packed[at]
-    return list(filter(None, entries))
+    return Build(
+        is_persistent=b"##SIG_AFL_PERSISTENT##" in content,
+        is_deferred=b"##SIG_AFL_DEFER_FORKSRV##" in content,
+        has_driver=b"LLVMFuzzerTestOneInput" in content and b"This binary is built for " in content,
+    )
 
 
 class AflProgram:
-    """`is_compared` tells whether the program's output and exit status matter, or only its crashes."""
+    """An AFL++ build. `is_compared` tells whether its output and exit status matter, or only its crashes."""
 
     def __init__(self, command: list[str], build: Build, is_compared: bool) -> None:
         self.command = command
         self.build = build
-        self.is_compared = is_compared
-        self.map_size = 0
+        self._is_compared = is_compared
+        self._map_size = 0
 
-    def survey(self, file: InputFile) -> Inspection:
+    def inspect(self, file: InputFile) -> Inspection:
+        """Start the server once, to learn the size of its map and its dictionary."""
         if sys.platform != "linux":
             raise ServerError("fork servers are used only on Linux")
         server = AflServer(self, file, None)
         server.stop()
-        self.map_size = server.offer.map_size
-        numpy_for(self.map_size)  # once, rather than in each worker
+        self._map_size = server.offer.map_size
+        numpy_for(self._map_size)  # once, rather than in each worker
         return Inspection(in_groups(server.offer.dictionary))
 
-    def serve(self, real: Spawner, link: Link) -> AflServer | MappedSpawner:
+    def serve(self, real: Spawner, link: Link) -> Quick:
+        """Start the quickest way to run it that still shows all that is compared."""
         # A persistent child has no exit status for each input, and keeps its output in a buffer.
-        if self.build.is_persistent and self.is_compared:
+        if self.build.is_persistent and self._is_compared:
             return MappedSpawner(self, real, link)
         return AflServer(self, real.file, link)
 
     def edges(self, segment: Segment, link: Link) -> EdgeMap:
-        base = zlib.crc32(os.fsencode(os.path.basename(self.command[0]) + link.role))
-        return EdgeMap(segment.view[: self.map_size], base, link.seen, link.watch == Watch.NEWS)
+        base = base_for(os.fsencode(os.path.basename(self.command[0]) + link.role))
+        return EdgeMap(segment.view[: self._map_size], base, link.seen, counts_hits=link.watch == Watch.NEWS)
 
 
-class AflServer:
+class AflServer(Quick):
+    """The program's running fork server. Without a `link`, it is only started for its offer."""
+
     def __init__(self, program: AflProgram, file: InputFile, link: Link | None) -> None:
-        build, self._file = program.build, file
+        build = program.build
         self.gives_results = not build.is_persistent
-        self._map, self._input = Segment(MAX_MAP), Segment(4 + MAX_SHARED_INPUT)
-        environment = {b"LD_BIND_NOW": b"1", **os.environb, **_naming(self._map)}  # or each child would bind symbols
-        environment[b"__AFL_SHM_FUZZ_ID"] = b"%d" % self._input.id
-        environment.update({b"__AFL_PERSISTENT": b"1"} if build.is_persistent else {})
-        environment.update({b"__AFL_DEFER_FORKSRV": b"1"} if build.is_deferred else {})
+        self._file = file
+        self._map = Segment(MAX_MAP)
+        self._input = Segment(WORD.size + MAX_SHARED_INPUT)
         arguments = [] if build.has_driver else file.fill_in(program.command[1:])
         file.put(b"")
-        self._server = Server([program.command[0], *arguments], environment, file.stdin)
+        self._server = Server([program.command[0], *arguments], self._environment(build), file.stdin)
         try:
             self.offer = shake_hands(self._server)
         except ServerError:
@@ -141,7 +91,8 @@ class AflServer:
             raise
         self._preamble = self._server.ending(0)
         if link:
-            self._hits, self._edges = link.hits, program.edges(self._map, link)
+            self._hits = link.hits
+            self._edges = program.edges(self._map, link)
             self._edges.clear()
 
     def __call__(self, data: bytes) -> Ending | None:
@@ -151,34 +102,45 @@ class AflServer:
         elif len(data) > MAX_SHARED_INPUT:
             return None
         else:
-            self._input.view[: 4 + len(data)] = _WORD.pack(len(data)) + data
+            self._input.view[: WORD.size + len(data)] = WORD.pack(len(data)) + data
         server.output.start_with(self._preamble)
         server.send(_GO)
-        (child,) = _WORD.unpack(server.receive_prompt(4))
-        if not 1 < child <= 1 << 22:
+        (child,) = WORD.unpack(server.receive_prompt(WORD.size))
+        if not 1 < child <= _MAX_PID:
             raise ServerError(f"its fork server answered {child:#010x} for a process id")
-        (status,) = _WORD.unpack(server.receive(4))
-        if status > 0xFFFF:
+        (status,) = WORD.unpack(server.receive(WORD.size))
+        if status > _MAX_WAIT_STATUS:
             raise ServerError(f"its fork server answered {status:#010x} for an exit status")
         self._hits |= self._edges.take()
-        return server.ending(0 if status & 0x7F == 0x7F else os.waitstatus_to_exitcode(status))  # stopped: persistent
+        # A persistent child stops itself when it is ready for the next input.
+        return server.ending(0 if os.WIFSTOPPED(status) else os.waitstatus_to_exitcode(status))
 
     def stop(self) -> None:
         self._server.stop()
         self._map.close()
         self._input.close()
 
+    def _environment(self, build: Build) -> dict[bytes, bytes]:
+        environment = {b"LD_BIND_NOW": b"1"}  # or each child would bind the symbols for itself
+        environment.update(os.environb)
+        environment.update(_naming(self._map))
+        environment[b"__AFL_SHM_FUZZ_ID"] = b"%d" % self._input.id
+        if build.is_persistent:
+            environment[b"__AFL_PERSISTENT"] = b"1"
+        if build.is_deferred:
+            environment[b"__AFL_DEFER_FORKSRV"] = b"1"
+        return environment
 
-class MappedSpawner:
+
+class MappedSpawner(Quick):
     """Really starts the program for each input, but with a map to count its edges in."""
-
-    gives_results = True
 
     def __init__(self, program: AflProgram, real: Spawner, link: Link) -> None:
         self._map = Segment(MAX_MAP)
         self._spawn = Spawner(program.command, real.file, link.state)
         self._spawn.environment.update(_naming(self._map))
-        self._hits, self._edges = link.hits, program.edges(self._map, link)
+        self._hits = link.hits
+        self._edges = program.edges(self._map, link)
 
     def __call__(self, data: bytes) -> Ending:
         ending = self._spawn(data)
@@ -190,4 +152,5 @@ class MappedSpawner:
 
 
 def _naming(edges: Segment) -> dict[bytes, bytes]:
+    """Return the environment variables that tell a build where its map is."""
     return {b"__AFL_SHM_ID": b"%d" % edges.id, b"AFL_MAP_SIZE": b"%d" % MAX_MAP}

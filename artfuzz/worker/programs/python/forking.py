@@ -2,168 +2,134 @@
 
 from __future__ import annotations
 
-import marshal
-import math
-import os
-import signal
 import time
 from contextlib import closing, suppress
-from typing import Any
+from enum import IntEnum
 
 from ...feedback.strings import of_binary
-from ...messages import Anchor, Comparison, NewCode, Remark, Topic, Watch
-from ...protocol.basics import BOOT
-from ...protocol.description import Function, Literals, Regex
-from ..contract import Inspection, Link
+from ...messages import Comparison, NewCode, Remark, Topic, Watch
+from ...protocol.description import Literals
+from ..contract import Inspection, Link, Quick
 from ..endings.allowing import Verdicts
-from ..servers import ANSWERS, ORDERS, Server, ServerError
+from ..servers import ServerError
 from ..spawning import Spawner, not_counted
 from ..streams import Ending, InputFile
 from .commands import PythonCommand
-from .interpreter import RAN, RUN, packed
+from .connection import IMPORT_SECONDS, Connection
+from .orders import Errand, Imported, LoadedCode
 
-_IMPORT_SECONDS = 50
 _TELL_EVERY = 200  # runs; the server counts them, to know when to take out spent probes
-_EVERYTHING, _STDLIB, _NOTHING = range(3)  # what is imported ahead, once a run has been seen to import it
 
 
-class Connection:
-    """A fork server that has run the program's first statements."""
+class _Ahead(IntEnum):
+    """What is imported ahead, once a run has been seen to import it. Each failure moves on to the next."""
 
-    def __init__(self, command: PythonCommand, file: InputFile, count: int | None) -> None:
-        file.put(b"\n")  # so that reading it leaves a mark
-        words = [*command.launcher, BOOT, "programs.python.interpreter", str(ORDERS), str(ANSWERS)]
-        self.server = Server(words, dict(os.environb), file.stdin)
-        try:
-            program = [command.form, command.code, file.fill_in(command.arguments)]
-            self.count, self.trouble, can_fork_earlier = self.ask("prepare", program, count, file.path)
-            if self.trouble and not can_fork_earlier:
-                raise ServerError(self.trouble)
-        except ServerError:
-            self.close()
-            raise
-
-    def ask(self, *order: Any) -> Any:
-        self.server.send(packed(order))
-        size = int.from_bytes(self.server.receive(4, _IMPORT_SECONDS), "little")
-        return marshal.loads(self.server.receive(size, _IMPORT_SECONDS))
-
-    def run(self, seconds: float = math.inf) -> tuple[Ending, Any]:
-        """Fork a child for the input that is in place. Returns its end, and its mail if it left any."""
-        self.server.send(RUN)
-        child, status, has_mail = RAN.unpack(self.server.receive(RAN.size, seconds))
-        with suppress(OSError):
-            os.killpg(child, signal.SIGKILL)  # whatever it left running
-        return self.server.ending(os.waitstatus_to_exitcode(status)), has_mail and self.ask("read_mail")
-
-    def errand(self, name: str, detail: Any = None, seconds: float = math.inf) -> Any:
-        self.ask("set_errand", name, detail)
-        mail = self.run(seconds)[1]
-        self.ask("set_errand", "", None)
-        return mail and mail[3]
-
-    def close(self) -> None:
-        self.server.stop()
+    EVERYTHING = 0
+    STDLIB = 1
+    NOTHING = 2
 
 
 class PythonProgram:
+    """A Python program that can be given a fork server."""
+
     def __init__(self, command: PythonCommand, allow: tuple[str, ...]) -> None:
         self.command = command
-        self.allow = allow
-        self.count = 0  # of the statements that are run once
+        self.statements = 0  # how many are run once, in the server
+        self._allow = allow
 
-    def survey(self, file: InputFile) -> Inspection:
+    def inspect(self, file: InputFile) -> Inspection:
+        """Start a server once, to learn how far it can run ahead and what code the program has."""
         began = time.monotonic()
         connection = Connection(self.command, file, None)
         seconds = time.monotonic() - began
-        self.count = connection.count
-        if connection.trouble:
+        self.statements = connection.prepared.statements
+        if connection.prepared.trouble:  # That server has run one statement too many.
             connection.close()
-            connection = Connection(self.command, file, self.count)
+            connection = Connection(self.command, file, self.statements)
         with closing(connection):
-            words, functions, files, extensions, home = connection.ask("study", True, True)
-            verdicts, unknown = connection.ask("allowed", self.allow) if self.allow else ({}, [])
-        described = [Function(*each) for each in functions]
-        return Inspection(_joined(words, extensions), described, files, home, verdicts, unknown, seconds)
+            code = connection.study(is_watched=True, wants_literals=True)
+            verdicts, unknown = connection.judge_exceptions(self._allow) if self._allow else ({}, [])
+        return Inspection(_all_literals(code), code.functions, code.files, code.home, verdicts, unknown, seconds)
 
     def verdicts_after(self, data: bytes, file: InputFile) -> Verdicts:
+        """Run the whole program on an input, and return the verdicts of --allow on the classes that it then has."""
         with suppress(ServerError), closing(Connection(self.command, file, 0)) as connection:
-            connection.ask("study", False, False)
+            connection.study(is_watched=False, wants_literals=False)
             file.put(data)
-            return dict(connection.errand("verdicts", self.allow, _IMPORT_SECONDS) or {})
+            if mail := connection.run_errand(Errand.VERDICTS, self._allow, IMPORT_SECONDS):
+                return mail.verdicts
         return {}
 
-    def serve(self, real: Spawner, link: Link) -> ForkedPython:
+    def serve(self, real: Spawner, link: Link) -> Quick:
         return ForkedPython(self, real.file, link)
 
 
-class ForkedPython:
-    gives_results = True
+class ForkedPython(Quick):
+    """Runs each input in a child of the program's fork server."""
 
     def __init__(self, program: PythonProgram, file: InputFile, link: Link) -> None:
-        self._program, self._file, self._link = program, file, link
-        self._imports_ahead = _EVERYTHING
-        self._start()
-
-    def _start(self) -> None:
-        self._connection = Connection(self._program.command, self._file, self._program.count)
-        self._connection.ask("study", self._link.watch != Watch.OFF, False)
-        self._preamble = self._connection.server.ending(0)
-        self._told: set[int] = set()
+        self._program = program
+        self._file = file
+        self._link = link
+        self._ahead = _Ahead.EVERYTHING
+        self._told: set[int] = set()  # the features that the server knows to have been seen
         self._untold_runs = 0
+        self._start()
 
     def __call__(self, data: bytes) -> Ending:
         connection, link = self._connection, self._link
         self._untold_runs += 1
         if len(link.seen) != len(self._told) or self._untold_runs == _TELL_EVERY:
             with not_counted(link.state):
-                connection.ask("note", list(link.seen - self._told), self._untold_runs)
-            self._told, self._untold_runs = set(link.seen), 0
+                connection.note_seen(link.seen - self._told, self._untold_runs)
+            self._told = set(link.seen)
+            self._untold_runs = 0
         self._file.put(data)
         connection.server.output.start_with(self._preamble)
         ending, mail = connection.run()
         if mail:
-            hits, nearby, modules, _ = mail
-            link.hits.update(hits)
-            link.nearby.update((entry, _unpacked(words)) for entry, words in nearby.items())
-            if modules and self._imports_ahead != _NOTHING:
+            link.hits.update(mail.hits)
+            link.nearby.update(mail.nearby)
+            if mail.modules and self._ahead is not _Ahead.NOTHING:
                 with not_counted(link.state):
-                    self._import_ahead(data, modules)
+                    self._import_ahead(data, mail.modules)
         return ending
 
     def comparisons(self, data: bytes) -> list[Comparison]:
         self._file.put(data)
-        return [
-            Comparison(site, found, wanted, is_key, Anchor(where))
-            for site, found, wanted, is_key, where in self._connection.errand("comparisons") or ()
-        ]
+        mail = self._connection.run_errand(Errand.COMPARISONS)
+        return mail.comparisons if mail else []
 
     def stop(self) -> None:
         self._connection.close()
 
-    def _import_ahead(self, data: bytes, modules: list[tuple[str, str]]) -> None:
+    def _start(self) -> None:
+        self._connection = Connection(self._program.command, self._file, self._program.statements)
+        self._connection.study(is_watched=self._link.watch != Watch.OFF, wants_literals=False)
+        self._preamble = self._connection.server.ending(0)
+        self._told = set()
+        self._untold_runs = 0
+
+    def _import_ahead(self, data: bytes, modules: list[Imported]) -> None:
+        """Have the server import what this input's run imported, so that it is quick and its branches are seen."""
         # A module that reads the input while it is imported now gives itself away.
         self._file.put(b"\n")
         self._file.remove()
         try:
-            code = self._connection.ask("import_ahead", modules, self._imports_ahead == _STDLIB)
+            code = self._connection.import_ahead(modules, only_stdlib=self._ahead is _Ahead.STDLIB)
         except ServerError:
             code = None
         if code is None or self._connection.server.ending(0).stdout:
-            self._imports_ahead += 1
+            self._ahead = _Ahead(self._ahead + 1)
             text = "The program imports modules on the way that cannot be imported ahead, so their branches go unseen."
             self._link.send(Remark(Topic.LATE_IMPORTS, text))
             self.stop()
             self._start()
-        elif (code[0] or code[1] or code[3]) and self._link.watch != Watch.OFF:
-            self._link.send(NewCode(_joined(code[0], code[3]), [Function(*each) for each in code[1]]))
-            if code[1]:
+        elif (code.literals or code.functions or code.extensions) and self._link.watch != Watch.OFF:
+            self._link.send(NewCode(_all_literals(code), code.functions))
+            if code.functions:
                 self(data)  # for the branches that it took in the new code
 
 
-def _unpacked(words: Literals) -> Literals:
-    return [[Regex(*word) if isinstance(word, tuple) else word for word in group] for group in words]
-
-
-def _joined(words: Literals, extensions: list[str]) -> Literals:
-    return _unpacked(words) + [group for file in extensions for group in of_binary(file)]
+def _all_literals(code: LoadedCode) -> Literals:
+    return code.literals + [group for file in code.extensions for group in of_binary(file)]

@@ -10,15 +10,17 @@ import stat
 import sys
 from contextlib import suppress
 from types import CodeType
-from typing import Any
+
+FLUSH_FAILED = 120  # the status with which Python ends if it cannot flush stdout
 
 
 class Inheritance:
     """What a fork changes or shares, and a real start would have as the imports left it."""
 
     def __init__(self, ours: tuple[int, ...]) -> None:
-        random: Any = sys.modules.get("random")
-        self._random = random.getstate() if hasattr(random, "getstate") else None  # it reseeds itself in a child
+        """Note the state of `random`, which reseeds itself in a child, and the offsets of the program's open files."""
+        getstate = getattr(sys.modules.get("random"), "getstate", None)
+        self._random = getstate() if getstate else None
         self._offsets = []
         for descriptor in set(map(int, os.listdir("/dev/fd"))) - {0, 1, 2, *ours}:
             with suppress(OSError):
@@ -32,8 +34,8 @@ class Inheritance:
             os.lseek(descriptor, offset, os.SEEK_SET)
 
 
-def live(code: CodeType, namespace: dict[str, Any]) -> int:
-    """Returns the exit status."""
+def live(code: CodeType, namespace: dict[str, object]) -> int:
+    """Run the code, do what the interpreter does at its end, and return the exit status."""
     defined = len(namespace)
     try:
         exec(code, namespace)
@@ -46,15 +48,22 @@ def live(code: CodeType, namespace: dict[str, Any]) -> int:
         with suppress(BaseException):
             threading._shutdown()
     atexit._run_exitfuncs()
-    status = status if _flush() else 120
-    if len(namespace) > defined:  # files that the program left open must be closed, or their ends are lost
-        for name in list(namespace)[defined:]:
-            if isinstance(namespace.get(name), io.IOBase):
-                with suppress(Exception):
-                    namespace[name].flush()
-            namespace.pop(name, None)
-        _flush()
+    if not _flush():
+        status = FLUSH_FAILED
+    if len(namespace) > defined:
+        _let_go(namespace, list(namespace)[defined:])
     return status
+
+
+def _let_go(namespace: dict[str, object], names: list[str]) -> None:
+    """Drop the globals of this run. Files that the program left open must be closed, or their ends are lost."""
+    for name in names:
+        value = namespace.pop(name, None)
+        if isinstance(value, io.IOBase):
+            with suppress(Exception):
+                value.flush()
+        del value  # Its finalizer may print.
+    _flush()
 
 
 def _status_of(wish: SystemExit) -> int:
@@ -66,7 +75,9 @@ def _status_of(wish: SystemExit) -> int:
 
 
 def _report(error: BaseException) -> int:
-    error.__traceback__ = error.__traceback__ and error.__traceback__.tb_next  # less our own frame
+    """Print an uncaught exception, and return the exit status that goes with it."""
+    if error.__traceback__:
+        error.__traceback__ = error.__traceback__.tb_next  # less our own frame
     try:
         sys.excepthook(type(error), error, error.__traceback__)
     except SystemExit as wish:
@@ -77,11 +88,13 @@ def _report(error: BaseException) -> int:
 
 
 def _flush() -> bool:
+    """Flush the standard streams, and return whether that worked for stdout."""
     has_worked = True
     for stream in (sys.stdout, sys.stderr, sys.__stdout__, sys.__stderr__):
         try:
             if stream is not None and not getattr(stream, "closed", False):
                 stream.flush()
         except Exception:
-            has_worked = has_worked and stream is not sys.stdout
+            if stream is sys.stdout:
+                has_worked = False
     return has_worked

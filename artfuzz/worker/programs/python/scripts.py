@@ -9,8 +9,10 @@ import importlib.machinery
 import os
 import sys
 from types import CodeType, ModuleType
-from typing import Any
 
+from .orders import Form
+
+# The compiler's flags for all `from __future__` imports, which must carry over from one statement to the next.
 _FUTURES = sum({getattr(__future__, name).compiler_flag for name in __future__.all_feature_names})
 _DEFINITIONS = (ast.FunctionDef, ast.AsyncFunctionDef, ast.ClassDef)
 _IMPORTS = (ast.Import, ast.ImportFrom)
@@ -24,23 +26,29 @@ _OF_ONE_RUN = frozenset(
 class Script:
     """Takes the place of `__main__`, and sets `sys.argv` and `sys.path` as the interpreter would have."""
 
-    def __init__(self, form: str, code: str, arguments: list[str]) -> None:
+    def __init__(self, form: Form, code: str, arguments: list[str]) -> None:
         self.module = sys.modules["__main__"] = ModuleType("__main__")
         self.namespace = vars(self.module)
         self.namespace["__builtins__"] = builtins
-        self.package = code.partition(".")[0] if form == "-m" else ""
-        self._form, self._code = form, code
-        sys.argv[:] = [code if form == "script" else form, *arguments]
+        self.package = code.partition(".")[0] if form is Form.MODULE else ""
+        self.file = "<string>"
+        self._form = form
+        self._code = code
+        sys.argv[:] = [code if form is Form.SCRIPT else form.value, *arguments]
         if not (sys.flags.isolated or getattr(sys.flags, "safe_path", False)):
-            first = {"-m": os.getcwd(), "-c": ""}.get(form, os.path.dirname(os.path.realpath(code)))
+            first = self._first_on_path()
             sys.path.insert(0, first)
             _make_way_for(first)
 
+    def _first_on_path(self) -> str:
+        if self._form is Form.SCRIPT:
+            return os.path.dirname(os.path.realpath(self._code))
+        return os.getcwd() if self._form is Form.MODULE else ""
+
     def read(self) -> None:
-        """For a module, this imports the packages that hold it."""
-        source: Any = self._code
-        self.file = "<string>"
-        if self._form == "-m":
+        """Parse the program into its `statements`. For a module, this imports the packages that hold it."""
+        source: str | bytes = self._code
+        if self._form is Form.MODULE:
             import runpy
 
             spec = runpy._get_module_details(self._code)[1]  # type: ignore[attr-defined]
@@ -48,7 +56,7 @@ class Script:
             source = spec.loader.get_source(spec.name)
             self.namespace.update(__file__=self.file, __cached__=spec.cached, __loader__=spec.loader)
             self.namespace.update(__package__=spec.parent, __spec__=spec)
-        elif self._form == "script":
+        elif self._form is Form.SCRIPT:
             self.file = os.path.join(os.getcwd(), self._code)
             loader = importlib.machinery.SourceFileLoader("__main__", self.file)
             source = loader.get_data(self.file)
@@ -77,6 +85,7 @@ class Script:
         return names + [node.module or "" for node in nodes if isinstance(node, ast.ImportFrom) and not node.level]
 
     def code(self, start: int, end: int | None = None) -> CodeType:
+        """Compile some of the statements."""
         body = self.statements[start:end]
         if start and body and isinstance(body[0], ast.Expr):  # or a string that came first would pass for the docstring
             body.insert(0, ast.copy_location(ast.Pass(), body[0]))
@@ -85,13 +94,14 @@ class Script:
 
 
 def is_import(statement: ast.stmt) -> bool:
+    """Whether a statement only imports, perhaps under a `try` or an `if`."""
     if isinstance(statement, (ast.Try, ast.If)):
         return all(map(is_import, statement.body))
     return isinstance(statement, _IMPORTS)
 
 
 def _make_way_for(folder: str) -> None:
-    """The program may have a module of its own with the name of one that we imported."""
+    """Forget each standard module that we have imported and that the program has a module of its own for."""
     from ...results.frames import STDLIB
 
     own = {name.removesuffix(".py") for name in os.listdir(folder or ".") if _is_module(os.path.join(folder, name))}

@@ -6,7 +6,8 @@ import re
 import sys
 import warnings
 from contextlib import suppress
-from typing import Any
+
+from ...protocol.basics import Input
 
 _MAX_PATTERNS = 300  # re keeps 512, and a program may make its patterns from the input
 _REHEARSALS = 30  # after which the interpreter has specialised the code
@@ -16,18 +17,19 @@ class Patterns:
     """The regular expressions that a program compiles on its way."""
 
     def __init__(self) -> None:
-        self._cache: dict[Any, Any] = re._cache  # type: ignore[attr-defined]
+        self._cache: dict[tuple[type, Input, int], object] = re._cache  # type: ignore[attr-defined]
         self._known = set(self._cache)
 
-    def new(self) -> list[tuple[Any, int]] | None:
-        """In a child."""
-        if len(self._known) < len(self._cache) < _MAX_PATTERNS:
-            keys = [key for key in self._cache if key not in self._known]
-            return [(text, int(flags)) for kind, text, flags in keys if kind in (str, bytes)]
-        return None
+    def new(self) -> list[tuple[Input, int]]:
+        """In a child, return the patterns that it has compiled, each with its flags."""
+        if not len(self._known) < len(self._cache) < _MAX_PATTERNS:
+            return []
+        keys = [key for key in self._cache if key not in self._known]
+        return [(text, int(flags)) for kind, text, flags in keys if kind in (str, bytes)]
 
-    def compile(self, patterns: list[tuple[Any, int]] | None) -> None:
-        for text, flags in patterns or ():
+    def compile(self, patterns: list[tuple[Input, int]]) -> None:
+        """In the server, compile these too, and take all that are cached by now for known."""
+        for text, flags in patterns:
             with suppress(Exception), warnings.catch_warnings():
                 warnings.simplefilter("error")  # a pattern that warns must go on doing so
                 re.compile(text, flags)
@@ -35,9 +37,10 @@ class Patterns:
 
 
 def rehearse() -> None:
-    """Nearly every program starts by parsing its arguments, and for a small one that is most of its work."""
-    argparse: Any = sys.modules.get("argparse")
-    if {"shutil", "locale"} <= sys.modules.keys():  # argparse imports these on the way, which is not for us to do
+    """Warm argparse up. Nearly every program starts with it, and for a small one that is most of its work."""
+    argparse = sys.modules.get("argparse")
+    # argparse imports the other two on the way, which is not for us to do.
+    if argparse and {"shutil", "locale"} <= sys.modules.keys():
         with suppress(Exception, SystemExit):
             for _ in range(_REHEARSALS):
                 parser = argparse.ArgumentParser()

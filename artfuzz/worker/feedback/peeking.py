@@ -1,0 +1,68 @@
+"""Read the value of an expression from a running frame, without running any of the target's code.
+
+So no property, `__getitem__` or `__eq__` is called. Built-in methods are taken from the built-in class itself, since
+a subclass may override them.
+"""
+
+from __future__ import annotations
+
+import ast
+from types import FrameType, MemberDescriptorType
+from typing import Any
+
+_TEXT_METHODS = frozenset({"lower", "upper", "casefold", "strip", "lstrip", "rstrip"})
+_SEQUENCES = (str, bytes, list, tuple)
+
+
+def peek(node: ast.expr, frame: FrameType) -> Any:
+    """Return the expression's value. Raises some exception if it cannot be had without running code."""
+    if isinstance(node, ast.Constant):
+        return node.value
+    if isinstance(node, ast.Name):
+        own = frame.f_locals
+        return own[node.id] if node.id in own else frame.f_globals[node.id]
+    if isinstance(node, ast.Attribute):
+        return _attribute(peek(node.value, frame), node.attr)
+    if isinstance(node, (ast.Tuple, ast.List, ast.Set)):
+        return tuple(peek(item, frame) for item in node.elts)
+    if isinstance(node, ast.Subscript):
+        return _item(peek(node.value, frame), peek(node.slice, frame))
+    if isinstance(node, ast.Slice):
+        return slice(*(_integer(part, frame) if part else None for part in (node.lower, node.upper, node.step)))
+    if isinstance(node, ast.UnaryOp) and isinstance(node.op, ast.USub):
+        return -_integer(node.operand, frame)
+    if isinstance(node, ast.BinOp) and isinstance(node.op, ast.Add):
+        return _integer(node.left, frame) + _integer(node.right, frame)
+    if isinstance(node, ast.BinOp) and isinstance(node.op, ast.Sub):
+        return _integer(node.left, frame) - _integer(node.right, frame)
+    if isinstance(node, ast.Call) and not node.args:
+        method = node.func
+        if isinstance(method, ast.Attribute) and method.attr in _TEXT_METHODS:
+            return getattr(str, method.attr)(peek(method.value, frame))
+    raise LookupError
+
+
+def _integer(node: ast.expr, frame: FrameType) -> int:
+    return int.__index__(peek(node, frame))
+
+
+def _item(whole: Any, key: object) -> object:
+    if type(key) in (int, str, slice):
+        if issubclass(type(whole), dict):
+            return dict.get(whole, key)
+        for base in _SEQUENCES:
+            if issubclass(type(whole), base):
+                return vars(base)["__getitem__"](whole, key)
+    raise LookupError
+
+
+def _attribute(owner: Any, name: str) -> object:
+    """Read a slot, an instance's attribute or a class's. A property is returned as it is, and compares with nothing."""
+    kind = type(owner)
+    classes = owner.__mro__ if issubclass(kind, type) else kind.__mro__
+    declared = next((vars(base)[name] for base in classes if name in vars(base)), None)
+    if type(declared) is MemberDescriptorType:
+        return declared.__get__(owner)
+    if kind.__dictoffset__ and name in (own := object.__getattribute__(owner, "__dict__")):
+        return own[name]
+    return declared
