@@ -30,6 +30,12 @@ def test_imports_point_only_to_lower_layers():
                 assert LAYERS.index(name.split(".")[1]) <= LAYERS.index(layer), f"{path} imports {name}"
 
 
+def test_the_papers_method_knows_nothing_of_fuzzing():
+    used = {name for path in (ROOT / "artfuzz/qgrams").rglob("*.py") for name in imports(path)}
+    ours = {name.split(".")[1] for name in used if name.startswith("artfuzz.")}
+    assert ours <= {"qgrams", "errors"}
+
+
 def test_the_worker_has_layers_too():
     for path in (ROOT / "artfuzz/worker").rglob("*.py"):
         parts = path.relative_to(ROOT / "artfuzz/worker").with_suffix("").parts

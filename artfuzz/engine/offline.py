@@ -1,5 +1,6 @@
 """Make diverse inputs with no target to run them on, and so with no feedback."""
 
+import random
 from collections.abc import Sequence
 
 from artfuzz.engine.search.chooser import load_generator
@@ -9,7 +10,10 @@ from artfuzz.engine.settings.settings import Settings
 from artfuzz.inputs.space import Space
 from artfuzz.worker.protocol.basics import Input
 
-__all__ = ["OfflineSearch", "load_generator"]
+
+def generated_sample(settings: Settings) -> object:
+    """Call the user's --generator once, to see what it makes."""
+    return load_generator(settings)(random.Random(0))
 
 
 class OfflineSearch:

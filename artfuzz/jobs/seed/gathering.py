@@ -10,8 +10,7 @@ from typing import NamedTuple
 
 from artfuzz.engine.campaign import Campaign, open_host
 from artfuzz.engine.events import Executed
-from artfuzz.engine.offline import OfflineSearch
-from artfuzz.engine.search.chooser import load_generator
+from artfuzz.engine.offline import OfflineSearch, generated_sample
 from artfuzz.engine.settings.given import Given, read_given
 from artfuzz.engine.settings.settings import DEFAULT_SECONDS, Settings
 from artfuzz.formats.seed_folders import are_all_text
@@ -110,6 +109,5 @@ def _kind_without_target(settings: Settings) -> InputKind:
     """What the generator makes. Otherwise it is text, unless a seed is not."""
     if settings.generator:
         with suppress(Exception):  # The search will say what is wrong with it.
-            example = load_generator(settings)(random.Random(0))
-            return InputKind.BYTES if isinstance(example, bytes) else InputKind.STR
+            return InputKind.BYTES if isinstance(generated_sample(settings), bytes) else InputKind.STR
     return InputKind.STR if are_all_text(settings.seeds) else InputKind.BYTES

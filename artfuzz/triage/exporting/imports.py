@@ -49,7 +49,7 @@ class Imports:
         if file := file_of(spec):
             module = self._module_for(Path(self._recipe.cwd, file).resolve())
         if option == "target":
-            self._add_types_of_arguments(own_module=module)
+            self.add_types_of_arguments(own_module=module)
 
         first, *inner = name.split(".")
         path = ".".join([self._import(module, first), *inner])
@@ -71,7 +71,8 @@ class Imports:
             )
         return module
 
-    def _add_types_of_arguments(self, own_module: str) -> None:
+    def add_types_of_arguments(self, own_module: str) -> None:
+        """Import the classes that the arguments are written with. `own_module` is the target's."""
         for name, (module, place) in self._space.imports().items():
             module = module or own_module
             if "<" in place:  # It was defined in a function, so its own name is all that there is to try.

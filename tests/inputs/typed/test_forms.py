@@ -27,8 +27,9 @@ from artfuzz.inputs.dictionary import Dictionary
 from artfuzz.inputs.source import Parent, Step
 from artfuzz.inputs.typed.edits import MAX_CHARACTERS
 from artfuzz.inputs.typed.space import ArgumentSpace
-from artfuzz.triage.exporting.calling import import_lines
+from artfuzz.triage.exporting.imports import Imports
 from artfuzz.worker.protocol.basics import LoadError
+from artfuzz.worker.protocol.recipe import Recipe
 from artfuzz.worker.typed.decoding import Decoder
 from artfuzz.worker.typed.entries import class_named
 from artfuzz.worker.typed.known_types import SCALARS
@@ -164,7 +165,9 @@ def test_values(annotation, holds):
     assert len(set(inputs)) > 1
     assert len(space.tokenizers(None)["values"](inputs).lengths) == len(inputs)
     scope = {**globals(), "f": lambda value: value}
-    exec("\n".join(line for line in import_lines(space, "own") if " own " not in line), scope)
+    imports = Imports(Recipe("own:f"), space)
+    imports.add_types_of_arguments(own_module="own")
+    exec("\n".join(line for line in imports.lines if " own " not in line), scope)
     for text in inputs:
         assert space.load(text.encode()) == text
         (value,) = decoder.whole(text)

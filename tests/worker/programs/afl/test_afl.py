@@ -8,6 +8,7 @@ from pathlib import Path
 import pytest
 from support import eventually
 
+from artfuzz.worker.feedback.features import base_for
 from artfuzz.worker.programs.afl import edges
 from artfuzz.worker.results.outcomes import DIED, REFUSED, RETURNED
 
@@ -126,9 +127,10 @@ def test_nothing_is_left_when_artfuzz_is_killed_in_a_hang(project, built):
 
 def test_both_ways_of_reading_a_map_agree(monkeypatch):
     rng, counts, seen = random.Random(1), memoryview(bytearray(300)), set()
-    plain = edges.EdgeMap(counts, 5, seen, counts_hits=True)
+    base = base_for(b"program")
+    plain = edges.EdgeMap(counts, base, seen, counts_hits=True)
     monkeypatch.setattr(edges, "_LARGE", 0)
-    with_numpy = edges.EdgeMap(counts, 5, seen, counts_hits=True)
+    with_numpy = edges.EdgeMap(counts, base, seen, counts_hits=True)
     buckets = set()
     for _ in range(500):
         edge, count = rng.choice([0, 7, 299]), rng.choice([rng.randrange(1, 9), rng.randrange(1, 256)])
