@@ -78,6 +78,18 @@ def summarise(records: list[dict[str, Any]], tools: list[str]) -> None:
         ratios = [ratio(first, runs, key) if first and first != runs else "" for key in ("seconds", "executions")]
         return [f"{statistics.mean(run['found'] for run in runs) * cases:.1f} of {cases}", *means, *ratios]
 
+    def rows_of(seeded: bool, groups: dict[str, dict[str, str]]) -> list[list[str]]:
+        return [
+            [
+                name,
+                f"`{tool}`" if tool.startswith("-") else tool,
+                *totals(runs, of(seeded=seeded, tool=tools[0], **where)),
+            ]
+            for name, where in groups.items()
+            for tool in tools
+            if (runs := of(seeded=seeded, tool=tool, **where))
+        ]
+
     def cell(runs: list[dict[str, Any]]) -> str:
         hits = [run["executions"] for run in runs if run["found"]]
         executions = f", {geometric_mean(hits):,.0f}" if hits else ""
@@ -87,25 +99,17 @@ def summarise(records: list[dict[str, Any]], tools: list[str]) -> None:
             else "–"
         )
 
+    measures = ["Bugs found", "Seconds to bug", "To shrunk bug", "Executions", "Ratio of seconds", "Of executions"]
     for seeded in (True, False):
         if not of(seeded=seeded):
             continue
-        print("With seeds\n" if seeded else "Without seeds\n")
-        groups = [("all", {}), ("held-out", {"set": "held-out"})]
-        groups += [(kind, {"kind": kind}) for kind in ("crash", "differential", "hang")]
-        rows = [
-            [name, tool, *totals(runs, of(seeded=seeded, tool=tools[0], **where))]
-            for name, where in groups
-            for tool in tools
-            if (runs := of(seeded=seeded, tool=tool, **where))
-        ]
-        measures = ["Bugs found", "Seconds to bug", "Seconds to shrunk bug", "Executions"]
-        table(["Cases", "Tool", *measures, f"{tools[0]} ÷ it, seconds", f"{tools[0]} ÷ it, executions"], rows)
+        heading = ["With seeds" if seeded else "Without seeds", "Tool", *measures]
+        table(heading, rows_of(seeded, {"All": {}, "Held-out": {"set": "held-out"}}))
+        kinds = {kind: {"kind": kind} for kind in ("crash", "differential", "hang")}
+        table(heading, rows_of(seeded, kinds), is_detail=True)
         names = dict.fromkeys(each["case"] for each in records)
-        table(
-            ["Case", *tools],
-            [[name, *(cell(of(seeded=seeded, tool=tool, case=name)) for tool in tools)] for name in names],
-        )
+        by_case = [[name, *(cell(of(seeded=seeded, tool=tool, case=name)) for tool in tools)] for name in names]
+        table(["Case", *tools], by_case, is_detail=True)
 
 
 def main() -> None:

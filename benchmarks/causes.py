@@ -106,7 +106,9 @@ def subtle_mutants() -> list[Mutant]:
                 continue
             if all(mutated(text) == expected[text] for text in seeds):
                 changes = (got for text in pilot if (got := mutated(text)) != expected[text])
-                kept += [mutant] * (next(changes, "KeyboardInterrupt") != "KeyboardInterrupt")
+                first_change = next(changes, None)
+                if first_change not in (None, "KeyboardInterrupt"):  # which is how `behaviour` ends a hang
+                    kept.append(mutant)
         cache.write_bytes(pickle.dumps(kept))
     return pickle.loads(cache.read_bytes())
 
@@ -140,19 +142,26 @@ def attempt(task: dict[str, Any]) -> dict[str, Any]:
 
 
 def summarise_cases(records: list[dict[str, Any]]) -> None:
-    def row(name: str, runs: list[dict[str, Any]]) -> list[object]:
+    def row(runs: list[dict[str, Any]]) -> list[object]:
         hit = [run for run in runs if run["hit"]]
-        shown = sum((run["rank"] or 11) <= 10 for run in hit)
-        ranks = " ".join(str(run["rank"] or ("twin" if run["twin"] else "–")) for run in hit) * (name in CASES)
+        shown = sum(run["rank"] is not None and run["rank"] <= 10 for run in hit)
         share = f"{shown} ({shown / len(hit):.0%})" if hit else ""
-        return [name, len(runs), len(hit), share, ranks, statistics.median(run["findings"] for run in runs)]
+        return [len(runs), len(hit), share, statistics.median(run["findings"] for run in runs)]
+
+    def ranks(runs: list[dict[str, Any]]) -> str:
+        return " ".join(str(run["rank"] or ("twin" if run["twin"] else "–")) for run in runs if run["hit"])
 
     groups: dict[str, list[dict[str, Any]]] = {}
     for record in records:
         groups.setdefault(record["case"], []).append(record)
-    groups |= {"held-out": [each for each in records if set_of(CASES[each["case"]]) == "held-out"], "all": records}
-    heading = ["Case", "Runs", "Hit", "In the first ten", "Ranks", "Findings, median"]
-    table(heading, [row(name, runs) for name, runs in groups.items() if runs])
+    heading = ["Runs", "Hit", "In the first ten", "Findings, median"]
+    by_case = [[name, *row(runs), ranks(runs)] for name, runs in groups.items()]
+    table(["Case", *heading, "Ranks"], by_case, is_detail=True)
+    held_out = [each for each in records if set_of(CASES[each["case"]]) == "held-out"]
+    table(
+        ["Real bugs", *heading],
+        [[name, *row(runs)] for name, runs in [("All", records), ("Held-out", held_out)] if runs],
+    )
 
 
 def summarise_mutants(records: list[dict[str, Any]]) -> None:

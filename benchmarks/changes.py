@@ -37,7 +37,7 @@ def attempt_crosshair(change: Change, seed: int, options: argparse.Namespace) ->
     old, new = change.folders()
     pair = {"PAIR_OLD": old, "PAIR_NEW": new, "PAIR_FUNCTION": change.function, "PYTHONPATH": ROOT / "benchmarks"}
     environment = os.environ | {name: str(value) for name, value in pair.items()}
-    environment["PAIR_PLAIN"] = str(ROOT / "artfuzz/worker/results/plain.py")
+    environment["PAIR_WORKER"] = str(ROOT / "artfuzz/worker")
     command = [options.crosshair, "diffbehavior", "crosshair_pair.old", "crosshair_pair.new"]
     command.append(f"--per_condition_timeout={options.budget}")
     began, output = time.monotonic(), "it did not end in time"
@@ -100,11 +100,13 @@ def main() -> None:
         rows.append(
             [change.label, "fixes a reported bug" if change.case else "differs" if change.differs else "same", *cells]
         )
-    table(["Change", "Behaviour", *tools], rows)
+    table(["Change", "Behaviour", *tools], rows, is_detail=True)
+    totals = []
     for tool in tools:
         shown = [each["shown"] for each in records if each["tool"] == tool and each["differs"]]
         alarms = [each["findings"] > 0 for each in records if each["tool"] == tool and not each["differs"]]
-        print(f"{tool}: showed {sum(shown)} of {len(shown)} changes; reported on {sum(alarms)} of {len(alarms)} others")
+        totals.append([tool, f"{sum(shown)} of {len(shown)}", f"{sum(alarms)} of {len(alarms)}"])
+    table(["Tool", "Changes of behaviour shown", "Refactorings reported"], totals)
 
 
 if __name__ == "__main__":

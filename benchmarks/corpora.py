@@ -85,7 +85,7 @@ def main() -> None:
     records = on_own_cores(attempt, tasks)
     save("corpora", records)
     summarise(records, options.repeat)
-    print(f"select, 1,000 of 100,000 files: {select_seconds():.1f} s")
+    print(f"`artfuzz select` takes {select_seconds():.1f} s to choose 1,000 of 100,000 small files.")
 
 
 def summarise(records: list[dict[str, Any]], repeat: int) -> None:

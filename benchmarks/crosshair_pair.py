@@ -7,10 +7,14 @@ import ast
 import importlib
 import importlib.util
 import os
-import runpy
 import sys
+import types
 
-plain = runpy.run_path(os.environ["PAIR_PLAIN"])["plain"]  # or objects of the two copies would never be equal
+# Objects of the two copies would never be equal, so they are compared in artfuzz's plain form.
+# CrossHair's environment need not have artfuzz, so only its worker package is imported.
+sys.modules["_worker"] = types.ModuleType("_worker")
+sys.modules["_worker"].__path__ = [os.environ["PAIR_WORKER"]]
+plain = importlib.import_module("_worker.results.plain").plain
 
 
 def _load(folder):

@@ -17,7 +17,8 @@ from typing import Any, TypeVar
 ROOT = Path(__file__).resolve().parent.parent
 OUT = ROOT / "benchmarks" / "out"
 ARTFUZZ = [sys.executable, "-m", "artfuzz"]
-RELEASE = "99d578a"
+RELEASE = "4a754e9"  # the latest
+FIRST_RELEASE = "99d578a"
 Task = TypeVar("Task")
 
 # pip has compiled the peers. An editable install may be left to compile itself at every start.
@@ -62,13 +63,16 @@ def geometric_mean(values: Iterable[float]) -> float:
     return math.exp(sum(logs) / len(logs))
 
 
-def table(heading: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
+def table(heading: Sequence[str], rows: Iterable[Sequence[object]], is_detail: bool = False) -> None:
+    """Print a Markdown table. All that a benchmark prints on stdout goes on the page, so details go to stderr."""
+    stream = sys.stderr if is_detail else sys.stdout
     for row in (heading, ["---"] * len(heading), *rows):
-        print("| " + " | ".join(map(str, row)) + " |")
-    print(flush=True)
+        print("| " + " | ".join(map(str, row)) + " |", file=stream)
+    print(file=stream, flush=True)
 
 
 def save(name: str, records: Any) -> None:
+    """Keep a benchmark's raw records in benchmarks/out/."""
     OUT.mkdir(exist_ok=True)
     machine = {"python": platform.python_version(), "platform": platform.platform(), "arguments": sys.argv[1:]}
     (OUT / f"{name}.json").write_text(json.dumps({**machine, "records": records}, indent=1))

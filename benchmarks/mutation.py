@@ -50,7 +50,7 @@ def strategies(options: argparse.Namespace) -> None:
         with tempfile.TemporaryDirectory() as out:
             document = artfuzz_json(
                 "compare", target, f"--mutate={code}", f"--seeds={seeds}", "--allow=ValueError",
-                "--seed=1", f"--out={out}", "--strategies=default,entropy,random",
+                "--seed=1", f"--out={out}", "--strategies=rarity,entropy,random",
                 f"--runs={options.runs}", f"--repeat={options.repeat}", f"--jobs={options.jobs}",
             )  # fmt: skip
         total, summaries = document["coverage_total"], document["strategies"]

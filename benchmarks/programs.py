@@ -17,7 +17,7 @@ import tarfile
 import tempfile
 from pathlib import Path
 
-from harness import ARTFUZZ, RELEASE, artfuzz_at, on_own_cores, save, table
+from harness import ARTFUZZ, FIRST_RELEASE, artfuzz_at, on_own_cores, save, table
 
 CACHE = Path(os.environ.get("XDG_CACHE_HOME", Path.home() / ".cache")) / "artfuzz" / "parsers"
 AFL = {
@@ -124,7 +124,7 @@ def measure_python(options):
             result = fuzz(f"exec:{sys.executable} tool.py", folder, *words, command=commands[checkout])
         return result["executions"] / result["seconds"]
 
-    commands = {RELEASE: artfuzz_at(RELEASE), "now": ARTFUZZ}
+    commands = {FIRST_RELEASE: artfuzz_at(FIRST_RELEASE), "now": ARTFUZZ}
     checkouts, repetitions = list(commands), range(options.repeat)
     tasks = [(name, checkout, repetition) for name in SCRIPTS for repetition in repetitions for checkout in checkouts]
     rates = dict(zip(tasks, on_own_cores(rate, tasks), strict=True))

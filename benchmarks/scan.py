@@ -78,10 +78,11 @@ def main() -> None:
         own = [each for each in records if each["case"] == name]
         seconds = ", ".join(f"{each['seconds']:.1f}" if each["shown"] else "missed" for each in own)
         rows.append([name, own[0]["set"], own[0]["package"], seconds, max(each["findings"] for each in own)])
-    table(["Case", "Set", "Scanned", "Seconds to the known bug", "Findings by then"], rows)
-    for group in sorted({each["set"] for each in records}):
-        shown = [each["shown"] for each in records if each["set"] == group]
-        print(f"{group}: {sum(shown)} of {len(shown)} within {options.budget:g} s")
+    table(["Case", "Set", "Scanned", "Seconds to the known bug", "Findings by then"], rows, is_detail=True)
+    shown = [each["shown"] for each in records]
+    held_out = [each["shown"] for each in records if each["set"] == "held-out"]
+    totals = [[name, f"{sum(runs)} of {len(runs)}"] for name, runs in [("All", shown), ("Held-out", held_out)] if runs]
+    table(["Packages", "Known bug reported"], totals)
 
 
 if __name__ == "__main__":

@@ -81,10 +81,12 @@ def main() -> None:
         hits = [each for seed in seeds if (each := seconds[name, tool, seed]) < math.inf]
         return f"{len(hits)} of {len(seeds)}" + (f", {geometric_mean(hits):.2f} s" if hits else "")
 
-    table(["Function", *TOOLS], [[name, *(cell(name, tool) for tool in TOOLS)] for name in NAMES])
+    table(["Function", *TOOLS], [[name, *(cell(name, tool) for tool in TOOLS)] for name in NAMES], is_detail=True)
     pairs = [[seconds[name, tool, seed] for tool in TOOLS] for name in NAMES for seed in seeds]
     ratios = [ours / theirs for ours, theirs in pairs if ours + theirs < math.inf]
-    print(f"Where both found it, artfuzz took {geometric_mean(ratios):.2f} of the seconds.")
+    found = [sum(each < math.inf for each in column) for column in zip(*pairs, strict=True)]
+    heading = ["Runs", "Found by artfuzz", "By Hypothesis", "Ratio of seconds, where both found it"]
+    table(heading, [[len(pairs), *found, f"{geometric_mean(ratios):.2f}"]])
     save("signatures", [[*task, str(each)] for task, each in seconds.items()])
 
 

@@ -6,6 +6,7 @@ python benchmarks/web.py FOLDER [--runs 30] [--repeat 30]
 
 import argparse
 import statistics
+import sys
 import tempfile
 from pathlib import Path
 
@@ -30,7 +31,7 @@ def main() -> None:
             document = artfuzz_json(
                 "compare", target, f"--strategies={','.join(STRATEGIES)}", *flags, "--seed=1", f"--out={out}"
             )
-        print(name, *document["verdict"], sep="\n  ")
+        print(name, *document["verdict"], sep="\n  ", file=sys.stderr)
         figures[name] = {}
         for label, summary in document["strategies"].items():
             mean = {key: value["mean"] for key, value in summary.items() if isinstance(value, dict) and "mean" in value}
@@ -40,28 +41,20 @@ def main() -> None:
             selecting = 100 * mean["selection_seconds"] / (mean["selection_seconds"] + mean["execution_seconds"])
             figures[name][label] = [*shares, mean["unique_targets"], mean["length"], selecting]
     if len(figures) > 1:
-        figures["mean"] = {
+        figures["Mean of the graphs"] = {
             label: [*map(statistics.mean, zip(*(each[label] for each in figures.values()), strict=True))]
             for label in STRATEGIES
         }
     rows = [
-        [name, label, *(f"{value:.1f}" for value in values)]
+        [name, f"`{label}`", *(f"{value:.1f}" for value in values)]
         for name, group in figures.items()
         for label, values in group.items()
     ]
-    table(
-        [
-            "Subject",
-            "Strategy",
-            "Coverage, %",
-            "AUC, %",
-            "AUC at 20 %",
-            "Unique targets",
-            "Length",
-            "Selecting, % of time",
-        ],
-        rows,
-    )
+    measures = ["Coverage, %", "AUC, %", "AUC at 20 %", "Unique targets", "Length", "Selecting, % of time"]
+    heading = ["Subject", "Strategy", *measures]
+    of_each_graph, summary = rows[: -len(STRATEGIES)], rows[-len(STRATEGIES) :]
+    table(heading, of_each_graph, is_detail=True)
+    table(heading, summary)
     save("graphs" if options.graphs else "web", figures)
 
 
