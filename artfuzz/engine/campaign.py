@@ -2,8 +2,8 @@
 
 from collections.abc import Generator, Iterable, Iterator, Mapping, Set
 from contextlib import closing
-from dataclasses import dataclass, replace
-from typing import Self
+from dataclasses import replace
+from typing import NamedTuple, Self
 
 from artfuzz.engine.clock import Turn
 from artfuzz.engine.events import Event
@@ -26,8 +26,7 @@ def open_host(settings: Settings) -> Host:
     return Host(settings.recipe(), LoadOptions(coverage=coverage, literals=settings.uses(Part.LITERALS)))
 
 
-@dataclass(frozen=True)
-class Figures:
+class Figures(NamedTuple):
     """How far a campaign has got."""
 
     executions: int
@@ -40,8 +39,7 @@ class Figures:
     execution_seconds: float
 
 
-@dataclass(frozen=True)
-class Coverage:
+class Coverage(NamedTuple):
     """What has run of the target's code. A feature is an integer for a branch, a line or the edge of a graph."""
 
     passed: Set[int]  # the features of inputs that passed

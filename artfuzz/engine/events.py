@@ -1,7 +1,6 @@
 """What a campaign tells whoever runs it."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 from typing import NamedTuple
 
 from artfuzz.triage.events import Found, Notice
@@ -10,8 +9,7 @@ from artfuzz.worker.protocol.basics import Input
 __all__ = ["Event", "Executed", "Found", "Notice", "Reached", "Started"]
 
 
-@dataclass(frozen=True)
-class Started:
+class Started(NamedTuple):
     """The target is loaded, and the workers are ready."""
 
     summary: str
@@ -24,8 +22,7 @@ class Reached(NamedTuple):
     feature: int
 
 
-@dataclass(frozen=True)
-class Executed:
+class Executed(NamedTuple):
     """A batch has run. An empty one comes when nothing has finished for a while, so that a display can move on."""
 
     inputs: list[Input]

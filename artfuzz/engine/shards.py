@@ -7,8 +7,8 @@ How shards get to a cluster is not the engine's business: it is handed a `Cluste
 import random
 from collections.abc import Callable, Generator, Iterator
 from contextlib import AbstractContextManager, closing
-from dataclasses import dataclass, replace
-from typing import Protocol
+from dataclasses import replace
+from typing import NamedTuple, Protocol
 
 from artfuzz.engine.events import Event, Executed, Reached, Started
 from artfuzz.engine.loop import Loop
@@ -28,8 +28,7 @@ _SHORTEST_SHARD_SECONDS = 0.2
 _RETURN_SECONDS = 0.3  # for the last shards to come back, and their findings to be shrunk
 
 
-@dataclass(frozen=True)
-class Shard:
+class Shard(NamedTuple):
     """A short campaign, and the state that it starts from."""
 
     seed: int
@@ -40,8 +39,7 @@ class Shard:
     grams: GramCounts
 
 
-@dataclass(frozen=True)
-class ShardResult:
+class ShardResult(NamedTuple):
     """What a shard adds to the run."""
 
     executions: int

@@ -6,7 +6,6 @@ machine does not, nor does importing a module, nor our own work between calls.
 
 import time
 from collections.abc import Callable, Collection
-from dataclasses import dataclass
 from typing import NamedTuple
 
 from artfuzz.execution.processes import Usage
@@ -39,8 +38,7 @@ _ENOUGH_SAMPLES = 3
 _TIMES_THE_USUAL = 20
 
 
-@dataclass(frozen=True)
-class Limits:
+class Limits(NamedTuple):
     """What one call may take."""
 
     seconds: float

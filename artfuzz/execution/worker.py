@@ -171,9 +171,9 @@ class Worker:
         if self._process and self._process.watch != Watch.OFF and not can_be_watched:
             self.stop()
         if self._process is None or self._process.is_ended:
-            options = replace(self.options, known=frozenset(each for each in self._known if type(each) is int))
+            options = self.options._replace(known=frozenset(each for each in self._known if type(each) is int))
             if not can_be_watched:
-                options = replace(options, watch=Watch.OFF, hurried=False)
+                options = options._replace(watch=Watch.OFF, hurried=False)
             self._process = WorkerProcess(self.host, options, self._negotiator)
         return self._process
 

@@ -1,17 +1,15 @@
 """What triage tells the user."""
 
-from dataclasses import dataclass
+from typing import NamedTuple
 
 from artfuzz.triage.findings.finding import Finding
 
 
-@dataclass(frozen=True)
-class Notice:
+class Notice(NamedTuple):
     text: str
 
 
-@dataclass(frozen=True)
-class Found:
+class Found(NamedTuple):
     """A finding is confirmed, shrunk and stored. An old one is still failing, or else `fixed`."""
 
     finding: Finding

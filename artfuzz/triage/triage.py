@@ -153,14 +153,14 @@ class Triage:
         """The limits for a batch of the search. It need not wait out a stall, since triage does that beside it."""
         limits = worker.limits(usual_seconds=self.usual_seconds)
         if avoids:
-            limits = replace(limits, known_stalls=self.catalogue.known_stalls())
+            limits = limits._replace(known_stalls=self.catalogue.known_stalls())
         if self._is_thorough and not self._agenda.in_order and not is_given and self.usual_seconds:
             patience = max(
                 _STALL_SHARE * self._host.timeout,
                 _STALL_TIMES_THE_USUAL * self.usual_seconds,
                 2 * self.hangs.slowest_passed,
             )
-            limits = replace(limits, seconds=min(patience, limits.seconds))
+            limits = limits._replace(seconds=min(patience, limits.seconds))
         return limits
 
     def allow_examining(self, executions: int) -> None:

@@ -1,5 +1,6 @@
 """Start the worker package from this file alone, leaving artfuzz's own dependencies off the path."""
 
+import gc
 import sys
 from importlib import import_module
 from pathlib import Path
@@ -12,4 +13,7 @@ if __name__ == "__main__":
     sys.modules[package.__name__] = package
     role, *descriptors = sys.argv[1:]
     del sys.argv[1:]
-    import_module(f"_artfuzz_worker.{role}").main(*map(int, descriptors))
+    gc.disable()  # Our imports leave no garbage, and looking for it slows the start.
+    module = import_module(f"_artfuzz_worker.{role}")
+    gc.enable()
+    module.main(*map(int, descriptors))

@@ -1,4 +1,8 @@
-"""Every request and reply that passes between the engine, a host and its workers."""
+"""Every request and reply that passes between the engine, a host and its workers.
+
+Every process defines these as it starts, and each method that `dataclass` writes adds to that time. So they are named
+tuples where they can be, and otherwise dataclasses with only a constructor.
+"""
 
 from __future__ import annotations
 
@@ -56,15 +60,13 @@ class LoadOptions:
     graph: Graph | None = None  # drawn in the file that --model names
 
 
-@dataclass(frozen=True)
-class Load:
+class Load(NamedTuple):
     recipe: Recipe
     options: LoadOptions
     folder: str  # for temporary files; it goes when the host ends
 
 
-@dataclass(frozen=True)
-class Loaded:
+class Loaded(NamedTuple):
     description: Description | None  # None if workers load the target
     pid: int
     forks_safely: bool
@@ -77,8 +79,7 @@ class MutantChoice(NamedTuple):
     load_seconds: float
 
 
-@dataclass(frozen=True)
-class Fork:
+class Fork(NamedTuple):
     """Start a worker. Three descriptors follow: its socket, its shared memory and its log."""
 
     watch: Watch = Watch.OFF
@@ -88,25 +89,21 @@ class Fork:
     hurried: bool = False  # whether a program may be forked rather than started, as it always is when watched
 
 
-@dataclass(frozen=True)
-class Forked:
+class Forked(NamedTuple):
     pid: int
 
 
-@dataclass(frozen=True)
-class Reap:
+class Reap(NamedTuple):
     """End a worker, and all that it started."""
 
     pid: int
 
 
-@dataclass(frozen=True)
-class Reaped:
+class Reaped(NamedTuple):
     status: int  # negative for a signal
 
 
-@dataclass(frozen=True)
-class Refused:
+class Refused(NamedTuple):
     """The reply to any request that met a `LoadError`."""
 
     message: str
@@ -116,14 +113,14 @@ class Refused:
 # From the engine to a worker.
 
 
-@dataclass(frozen=True)
+@dataclass(eq=False, repr=False)
 class Request(Generic[Answer]):
     """Something to do with these inputs. The worker's `Done` carries an answer of the type in brackets."""
 
     inputs: Sequence[Input]
 
 
-@dataclass(frozen=True)
+@dataclass(eq=False, repr=False)
 class RunBatch(Request[None]):
     """Judge the inputs. Stop once `seconds` have passed, or at a failure that is new to the worker."""
 
@@ -148,19 +145,18 @@ class Comparison(NamedTuple):
     where: Anchor
 
 
-@dataclass(frozen=True)
+@dataclass(eq=False, repr=False)
 class NoteComparisons(Request[list[list[Comparison]]]):
     """Run the target alone, for up to `seconds`, and note what it compares each input with. Nothing is judged."""
 
     seconds: float = math.inf
 
 
-@dataclass(frozen=True)
 class RunAll(Request[list[Trace]]):
     """Judge every input, and answer with the trace of each."""
 
 
-@dataclass(frozen=True)
+@dataclass(eq=False, repr=False)
 class FindFailing(Request[Trace]):
     """Stop at the first input that fails like this and takes no branch outside `within`, and answer with its trace."""
 
@@ -175,7 +171,6 @@ class BothOutcomes(NamedTuple):
     oracle: Outcomes | None
 
 
-@dataclass(frozen=True)
 class GetOutcomes(Request[BothOutcomes]):
     """Answer with what the target and the oracle make of the first input."""
 
@@ -194,12 +189,11 @@ class Observations(NamedTuple):
     memory: int  # the bytes by which the process grew
 
 
-@dataclass(frozen=True)
 class Observe(Request[Observations]):
     """Run the original of some mutants, noting which of them each input reaches."""
 
 
-@dataclass(frozen=True)
+@dataclass(eq=False, repr=False)
 class Compare(Request[str]):
     """Run a mutant against the original's outcomes. With `stop`, the answer is its first other outcome, in words."""
 
@@ -211,7 +205,7 @@ class Compare(Request[str]):
 # From a worker to the engine.
 
 
-@dataclass(frozen=True)
+@dataclass(eq=False, repr=False)
 class Novel:
     """An input showed something new: branches, lines, edges of a graph, or a kind of outcome."""
 
@@ -221,16 +215,14 @@ class Novel:
     passed: bool = True
 
 
-@dataclass(frozen=True)
-class NewCode:
+class NewCode(NamedTuple):
     """A call imported more of the target."""
 
     literals: Literals
     functions: list[Function]
 
 
-@dataclass(frozen=True)
-class Failed:
+class Failed(NamedTuple):
     number: int
     failure: Failure
 
@@ -243,7 +235,7 @@ class Topic(Enum):
     WATCHING = auto()  # noting branches changes what the target does
 
 
-@dataclass(frozen=True)
+@dataclass(eq=False, repr=False)
 class Remark:
     """Something for the user to know. It is shown with the input at `index`, if there is one."""
 
@@ -258,7 +250,7 @@ class Remark:
         return self.topic, self.about
 
 
-@dataclass(frozen=True)
+@dataclass(eq=False, repr=False)
 class Done(Generic[_Given]):
     """The end of a request."""
 

@@ -16,7 +16,7 @@ from artfuzz.execution.interpreters import find_interpreter
 from artfuzz.execution.logs import scratch_file
 from artfuzz.triage.findings.recipes import spec_of
 from artfuzz.worker.channel import Channel
-from artfuzz.worker.discovery.questions import Record, Recorded
+from artfuzz.worker.discovery.recording_messages import Record, Recorded
 from artfuzz.worker.loading.specs import is_graph, is_program
 from artfuzz.worker.messages import Refused
 from artfuzz.worker.protocol.basics import BOOT, LOADING

@@ -8,8 +8,8 @@ import os
 import re
 from collections.abc import Callable
 from contextlib import suppress
-from dataclasses import dataclass
 from pathlib import Path
+from typing import NamedTuple
 
 from artfuzz.execution.guard import variants
 from artfuzz.worker.guard.actions import Action, Site, Verb
@@ -29,8 +29,7 @@ class _Moved(Exception):
         self.action = action
 
 
-@dataclass(frozen=True)
-class Experiment:
+class Experiment(NamedTuple):
     """Finds out whether an input steers the action that it led to."""
 
     value: Input

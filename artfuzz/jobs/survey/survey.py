@@ -5,8 +5,7 @@ from collections.abc import Generator, Iterator
 from contextlib import suppress
 from dataclasses import replace
 
-from artfuzz.engine.campaign import Campaign
-from artfuzz.engine.clock import Turn
+from artfuzz.engine.campaign import Campaign, Turn
 from artfuzz.engine.events import Event
 from artfuzz.engine.run import Run
 from artfuzz.errors import DidNotExist, UsageError

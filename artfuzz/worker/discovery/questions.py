@@ -77,21 +77,6 @@ class Trial:
 Question = Union[ListEntries, TryEntry]
 
 
-@dataclass(frozen=True)
-class Record:
-    """Run these pytest tests, and note how they call the target. The answer is `Recorded`."""
-
-    target: str
-    tests: list[str]
-    seconds: int
-
-
-@dataclass(frozen=True)
-class Recorded:
-    calls: list[str]  # each a JSON object of arguments by name
-    types: list[str]  # such as "width: int", for the parameters without annotations
-
-
 def last_name(dotted: str) -> str:
     """Return what follows the last dot, such as the name of a method without its class."""
     return dotted.rpartition(".")[2]

@@ -31,7 +31,7 @@ from ..typed.inference import annotation_for
 from ..typed.namespaces import Unsupported
 from ..typed.records import stored_name
 from ..typed.signatures import STARS, names_in, own_parameters, parameters_of, receiver_of
-from .questions import Record, Recorded
+from .recording_messages import Record, Recorded
 
 MAX_CALLS = 2000  # enough for seeds and types; a test that loops must not fill the memory
 

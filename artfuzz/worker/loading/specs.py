@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import difflib
 import importlib
 import importlib.util
 import inspect
@@ -82,6 +81,8 @@ def import_place(place: str) -> ModuleType:
 
 def _member(owner: object, name: str, place: str) -> object:
     if not hasattr(owner, name):
+        import difflib
+
         public = [key for key, value in vars(owner).items() if callable(value) and not key.startswith("_")]
         choices = difflib.get_close_matches(name, public) or public[:_MAX_SUGGESTIONS]
         hint = f"Did you mean {' or '.join(choices)}?" if choices else "It defines no function."

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence
-from typing import Callable, NamedTuple
+from typing import TYPE_CHECKING, Callable, NamedTuple
 
 from ..feedback.coverage import Coverage
 from ..feedback.features import is_entry
@@ -12,7 +12,9 @@ from ..messages import Comparison, Watch
 from ..protocol.basics import Input, Role
 from ..protocol.description import Function, Literals
 from ..results.outcomes import Outcome
-from .streams import Ending
+
+if TYPE_CHECKING:  # Every host imports this module, and few run a program.
+    from .streams import Ending
 
 
 class Inspection(NamedTuple):

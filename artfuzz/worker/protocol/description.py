@@ -31,7 +31,7 @@ class Function(NamedTuple):
     mentions: tuple[str, ...]  # the globals and attributes that it names
 
 
-@dataclass
+@dataclass(eq=False, repr=False)
 class Calling:
     """How the target, or a property's function, is called."""
 
@@ -48,7 +48,7 @@ class EarlierOracle(NamedTuple):
     folders: list[str]  # where it imports from
 
 
-@dataclass
+@dataclass(eq=False, repr=False)
 class Description:
     """All that the engine knows about a target, which it never imports itself."""
 

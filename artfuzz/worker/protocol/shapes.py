@@ -74,7 +74,7 @@ class Shape:
         return []
 
 
-@dataclass(eq=False)
+@dataclass(eq=False, repr=False)
 class ChoiceShape(Shape):
     """One of a few constants: None, a bool, a `Literal` or a member of an enum."""
 
@@ -82,7 +82,7 @@ class ChoiceShape(Shape):
     homes: dict[str, Home] = field(default_factory=dict)  # of the enums, by their stored names
 
 
-@dataclass(eq=False)
+@dataclass(eq=False, repr=False)
 class NumberShape(Shape):
     """An int or a float. Both bounds are inclusive, and any bound at all rules out NaN."""
 
@@ -101,7 +101,7 @@ class NumberShape(Shape):
         return self.is_finite or (self.low, self.high, self.step) != (None, None, None)
 
 
-@dataclass(eq=False)
+@dataclass(eq=False, repr=False)
 class TextShape(Shape):
     """A str or a bytes."""
 
@@ -119,7 +119,7 @@ class TextShape(Shape):
         return bool(self.patterns) or (self.min_length, self.max_length) != (None, None)
 
 
-@dataclass(eq=False)
+@dataclass(eq=False, repr=False)
 class ScalarShape(Shape):
     """A known type that is put together from a few numbers, such as a date."""
 
@@ -127,7 +127,7 @@ class ScalarShape(Shape):
     limits: tuple[Limit, ...] = ()
 
 
-@dataclass(eq=False)
+@dataclass(eq=False, repr=False)
 class HeldShape(Shape):
     """A known type that is made from a list, a dict or a text, such as a set or a file."""
 
@@ -138,7 +138,7 @@ class HeldShape(Shape):
         return [self.inner]
 
 
-@dataclass(eq=False)
+@dataclass(eq=False, repr=False)
 class UnionShape(Shape):
     """A value of one of several shapes. A union of one option is how a recursive type refers to itself."""
 
@@ -149,7 +149,7 @@ class UnionShape(Shape):
         return self.options
 
 
-@dataclass(eq=False)
+@dataclass(eq=False, repr=False)
 class ListShape(Shape):
     """Any number of items of one shape."""
 
@@ -162,7 +162,7 @@ class ListShape(Shape):
         return [self.item]
 
 
-@dataclass(eq=False)
+@dataclass(eq=False, repr=False)
 class DictShape(Shape):
     """Any number of keys of one shape, each with an item of another."""
 
@@ -175,7 +175,7 @@ class DictShape(Shape):
         return [self.key, self.item]
 
 
-@dataclass(eq=False)
+@dataclass(eq=False, repr=False)
 class TupleShape(Shape):
     """A fixed number of items, each of its own shape."""
 
@@ -185,7 +185,7 @@ class TupleShape(Shape):
         return self.items
 
 
-@dataclass(eq=False)
+@dataclass(eq=False, repr=False)
 class RecordShape(Shape):
     """Named fields: those of a typed dict, or the arguments from which an object is built."""
 

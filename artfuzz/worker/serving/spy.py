@@ -28,7 +28,7 @@ class CheckArrival(Request[list[Arrival]]):
     """Run the harness on each text, and answer with what became of it."""
 
 
-@dataclass
+@dataclass(eq=False, repr=False)
 class _Handed:
     """What the harness got during one call."""
 

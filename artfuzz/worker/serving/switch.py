@@ -7,7 +7,6 @@ keys are also the sites that an input reached.
 from __future__ import annotations
 
 import builtins
-import hashlib
 import os
 import signal
 import sys
@@ -29,6 +28,8 @@ switch: defaultdict[int, int] = defaultdict(int)
 
 def source_key(path: str) -> tuple[str, str]:
     """Return a file's name and hash. It is known by these, since on another machine it lies elsewhere."""
+    import hashlib  # It loads OpenSSL, which a host without mutants need not wait for.
+
     with open(path, "rb") as file:
         return os.path.basename(path), hashlib.sha1(file.read()).hexdigest()
 

@@ -3,7 +3,7 @@
 import random
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 from artfuzz.engine.search.batch import Batch
 from artfuzz.engine.search.chooser import Chooser
@@ -15,8 +15,7 @@ from artfuzz.inputs.dictionary import Dictionary
 from artfuzz.inputs.space import Space
 
 
-@dataclass(frozen=True)
-class Materials:
+class Materials(NamedTuple):
     """What the stages of one search share."""
 
     settings: Settings

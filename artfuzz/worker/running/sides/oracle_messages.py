@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Generic, TypeVar
+from typing import Generic, NamedTuple, TypeVar
 
 from ...loading.classes import MethodTable
 from ...loading.earlier import Arity
@@ -20,20 +20,19 @@ class OracleRequest(Generic[_Answer]):
     """Something to ask of the oracle's process. Its answer has the type in brackets."""
 
 
-@dataclass(frozen=True)
+@dataclass(eq=False, repr=False)
 class Answered(Generic[_Answer]):
     answer: _Answer
 
 
-@dataclass(frozen=True)
-class OracleLoaded:
+class OracleLoaded(NamedTuple):
     wants: InputKind | None
     unknown_exceptions: Sequence[str]
     forks_safely: bool
     arity: Arity | None
 
 
-@dataclass(frozen=True)
+@dataclass(eq=False, repr=False)
 class LoadOracle(OracleRequest[OracleLoaded]):
     recipe: Recipe
     folders: list[str]
@@ -48,7 +47,7 @@ class GetMethods(OracleRequest[MethodTable]):
     """Read the methods of the oracle's class."""
 
 
-@dataclass(frozen=True)
+@dataclass(eq=False, repr=False)
 class Prepare(OracleRequest[None]):
     """Make the runner for the calls that follow, and arm the guard."""
 
@@ -57,6 +56,6 @@ class Prepare(OracleRequest[None]):
     files: str
 
 
-@dataclass(frozen=True)
+@dataclass(eq=False, repr=False)
 class Call(OracleRequest[Outcomes]):
     value: Input
