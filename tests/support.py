@@ -20,13 +20,20 @@ ENVIRONMENT["PATH"] = f"{BIN}{os.pathsep}{ENVIRONMENT['PATH']}"
 
 # Importing takes longer than most of the tests' runs, so their processes are forked from one that has done it.
 _FORKS = multiprocessing.get_context("forkserver")
-_COMMANDS = [f"artfuzz.cli.commands.{name}" for name in ("run", "replay", "mutants", "compare", "report")]
-_FORKS.set_forkserver_preload(["support", "scipy.stats", "artfuzz.cli.main", *_COMMANDS])
+_COMMANDS = [f"artfuzz.cli.commands.{path.stem}" for path in ROOT.glob("artfuzz/cli/commands/[!_]*.py")]
+_SPACES = [f"artfuzz.inputs.{kind}.space" for kind in ("typed", "calls", "pages")]
+_LIBRARIES = ["scipy.stats", "scipy.optimize", "matplotlib.backends.backend_svg", "matplotlib.figure", "pydot"]
+_FORKS.set_forkserver_preload(["support", "artfuzz.cli.main", *_COMMANDS, *_SPACES, *_LIBRARIES])
 
 
-def _be_the_command(words, cwd, environment, folder):
+def _be_the_command(words, cwd, environment, folder, release):
+    if release:  # Only the libraries stay loaded.
+        for name in [name for name in sys.modules if name.partition(".")[0] == "artfuzz"]:
+            del sys.modules[name]
+        sys.path.insert(0, str(release))
     from artfuzz.cli.main import main
 
+    assert sys.modules["artfuzz"].__file__.startswith(str(release or ROOT))
     os.chdir(cwd)
     os.environ.clear()
     os.environ.update(environment)
@@ -64,14 +71,16 @@ class Project:
         return subprocess.CompletedProcess(words, process.returncode, out, err)
 
     def run(self, *words, status=None, **options):
-        done = self.shell("artfuzz", *words, **options) if options else self._forked([*map(str, words)])
+        done = self.shell("artfuzz", *words, **options) if options else self.forked(*words)
         assert "Traceback (most recent call last)" not in done.stderr, done.stderr
         assert done.returncode in ((0, 1) if status is None else (status,)), done.stdout + done.stderr
         return done
 
-    def _forked(self, words):
+    def forked(self, *words, release=None):
+        """Run the command of this checkout, or that of the release in a folder."""
+        words = [*map(str, words)]
         with tempfile.TemporaryDirectory() as folder:
-            process = _FORKS.Process(target=_be_the_command, args=(words, self.path, ENVIRONMENT, folder))
+            process = _FORKS.Process(target=_be_the_command, args=(words, self.path, ENVIRONMENT, folder, release))
             process.start()
             process.join(150)
             process.kill()

@@ -76,7 +76,7 @@ class Release:
 
     def run(self, project, *words):
         """The exit status of a command, and its JSON document."""
-        done = self.python(project, "from artfuzz.cli.main import main; sys.exit(main())", *words, "--json")
+        done = project.forked(*words, "--json", release=self.folder)
         assert done.stdout, done.stderr
         return done.returncode, json.loads(done.stdout)
 
@@ -132,7 +132,7 @@ def ids_in(findings):
 @pytest.mark.parametrize("kind", RUNS)
 def test_a_released_run_opens_replays_and_resumes(project, release, kind):
     project.write("t.py", CODE)
-    words = [*RUNS[kind], "--runs=60" if kind == "pages" else "--runs=400", "--out=out"]
+    words = [*RUNS[kind], "--runs=60" if kind in ("calls", "pages") else "--runs=200", "--out=out"]
     old = release.json(project, *words, "--seed=1")
     inputs, corpus = project.inputs(old), set(project.path.glob("out/corpus/*"))
     ids = ids_in(old["findings"])

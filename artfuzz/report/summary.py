@@ -3,9 +3,7 @@
 import shlex
 from collections.abc import Collection, Iterator, Sequence
 
-from artfuzz.engine.records.graph import GraphRecord
-from artfuzz.engine.records.tested import TestedRecord
-from artfuzz.engine.result import Result
+from artfuzz.engine.result import GraphRecord, Result, TestedRecord
 from artfuzz.report.findings import brief_input, caveat_of, finding_lines
 from artfuzz.report.styles import BLANK, Line, Piece, Style
 from artfuzz.report.wording import counted, first_few, per_second

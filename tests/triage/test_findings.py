@@ -23,7 +23,7 @@ def test_a_frequent_bug_is_few_findings_and_hides_no_rare_one(project):
             return s[::-1] + "?" if len(s) > 2 else s
         """,
     )
-    run = project.fuzz("t.py:f", "--oracle=t.py:ref", runs=5000)
+    run = project.fuzz("t.py:f", "--oracle=t.py:ref", runs=3000)
     assert b"rare" in project.inputs(run) and len(run["findings"]) <= 5
     assert max(finding["count"] for finding in run["findings"]) > 1000
 

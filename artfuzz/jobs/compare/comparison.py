@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import NamedTuple, cast
 
 from artfuzz.engine.campaign import Campaign
-from artfuzz.engine.records.graph import graph_record
+from artfuzz.engine.result import graph_record
 from artfuzz.engine.settings.fingerprint import fingerprint
 from artfuzz.engine.settings.options import checked
 from artfuzz.engine.settings.settings import Settings, new_seed

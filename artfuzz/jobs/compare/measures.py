@@ -8,8 +8,7 @@ from typing import Literal
 
 import numpy as np
 
-from artfuzz.engine.records.areas import area, early
-from artfuzz.engine.records.timeline import Point
+from artfuzz.engine.result import Point, area, early
 from artfuzz.jobs.compare.records import AdjustedTest, Advantage, BriefTrial, Curves, Measure, Summary, Trial, Trials
 from artfuzz.jobs.compare.statistics import ALPHA, censored_estimate, estimate, for_ranking, holm, rank_test
 

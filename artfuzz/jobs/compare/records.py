@@ -2,8 +2,7 @@
 
 from typing import Literal, NotRequired, TypedDict
 
-from artfuzz.engine.records.graph import EdgeRecord
-from artfuzz.engine.records.timeline import Point
+from artfuzz.engine.result import EdgeRecord, Point
 from artfuzz.jobs.mutants.records import MutantRecord
 from artfuzz.triage.findings.record import FindingRecord
 

@@ -9,7 +9,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.patches import Circle, FancyArrowPatch
 
-from artfuzz.engine.records.graph import EdgeRecord
+from artfuzz.engine.result import EdgeRecord
 from artfuzz.report.html.elements import Html, block, image, tag
 from artfuzz.report.html.plots import as_svg
 from artfuzz.report.styles import Piece, Style, printable

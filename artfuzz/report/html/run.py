@@ -6,8 +6,7 @@ from collections.abc import Iterator, Sequence
 from itertools import islice
 from pathlib import Path
 
-from artfuzz.engine.records.tested import TestedRecord
-from artfuzz.engine.result import RunDocument
+from artfuzz.engine.result import RunDocument, TestedRecord
 from artfuzz.jobs.compare.records import Curves
 from artfuzz.report.findings import finding_lines, labelled
 from artfuzz.report.html.elements import Html, block, folded, grid, heading, tag

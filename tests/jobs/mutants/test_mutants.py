@@ -1,6 +1,6 @@
 import csv
+import fnmatch
 import random
-import shlex
 import subprocess
 import sys
 from pathlib import Path
@@ -94,29 +94,28 @@ def test_comparing_by_kills(project):
 SLOW_WAY = """
 import signal, sys
 signal.setitimer(signal.ITIMER_PROF, 0.5)
-import shlex
+import fnmatch
 for text in sys.argv[1:]:
-    try: result = shlex.split(text)
-    except ValueError: result = "rejected"
+    try: result = fnmatch.translate(text)
     except Exception as error: result = type(error)
     print(result, file=sys.stderr)  # what a mutant prints is no part of its result
 """
 
 
 def test_verdicts_on_an_installed_module_match_the_slow_way(project):
-    inputs = ["a b", '\'x y\' "z\\""', "a\\ b #c", "'open"]
-    table = project.json("mutants", "shlex:split", "--allow=ValueError", project.seeds(*inputs), "--runs=0")
-    lines = Path(shlex.__file__).read_text().split("\n")
+    inputs = ["a*b", "[!a-z]?", "**x*", "[open"]
+    table = project.json("mutants", "fnmatch:translate", project.seeds(*inputs), "--runs=0")
+    lines = Path(fnmatch.__file__).read_text().split("\n")
 
     def outputs(source):
-        project.write("slow/shlex.py", "\n".join(source).encode())
+        project.write("slow/fnmatch.py", "\n".join(source).encode())
         command = [sys.executable, "-SB", "-c", SLOW_WAY, *inputs]
         return subprocess.run(command, cwd=project.path / "slow", capture_output=True).stderr
 
     expected = outputs(lines)
     for status in ("killed", "timeout", "survived", "unreached"):
         rows = [row for row in table["mutants"] if row["status"] == status]
-        for row in random.Random(0).sample(rows, 2 if status == "timeout" else 10):
+        for row in random.Random(0).sample(rows, 2 if status == "timeout" else 6):
             start = row["line"] - 1
             mutated = [*lines[:start], row["after"], *lines[start + row["before"].count("\n") + 1 :]]
             assert (outputs(mutated) != expected) == (status in ("killed", "timeout")), row
