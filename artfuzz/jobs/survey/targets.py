@@ -7,6 +7,7 @@ import time
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from fnmatch import fnmatchcase
+from typing import NamedTuple
 
 from artfuzz.engine.settings.settings import Settings
 from artfuzz.jobs.survey.inspector import Inspector
@@ -91,6 +92,14 @@ def try_targets(
         target.settings = replace(target.settings, input=trial.input, examples=trial.seeds)
 
 
+class _Ranked(NamedTuple):
+    """A target in a heap, which has the most promising on top."""
+
+    negated_promise: float
+    number: int  # settles ties, since targets have no order
+    target: Target
+
+
 def rank(targets: list[Target], worth: Callable[[Place], float], prior: Callable[[Target], float]) -> None:
     """Give each target its promise, and sort them by it.
 
@@ -105,13 +114,12 @@ def rank(targets: list[Target], worth: Callable[[Place], float], prior: Callable
         return priors[target] * math.sqrt(1 + own_worth + _SHARED_WORTH * totals[target])
 
     # A promise can only fall as lines are taken, so only that of the best needs working out again.
-    queue = sorted((-promise(target), number, target) for number, target in enumerate(totals))
+    queue = sorted(_Ranked(-promise(target), number, target) for number, target in enumerate(totals))
     while queue:
         _, number, best = heapq.heappop(queue)
         best.promise = promise(best)
-        entry = (-best.promise, number, best)
-        if queue and entry[0] > queue[0][0]:
-            heapq.heappush(queue, entry)
+        if queue and -best.promise > queue[0].negated_promise:
+            heapq.heappush(queue, _Ranked(-best.promise, number, best))
         else:
             taken |= best.lines
     targets.sort(key=lambda target: (target.skip is not None, -target.promise))

@@ -9,9 +9,9 @@ from ..channel import Progress
 from ..guard import complaints
 from ..guard.guard import STDERR_TAIL, Guard, overhear
 from ..guard.mailbox import HAS_CREATED, STATE, GuardState
+from ..guard.sites import site_of_exception
 from ..messages import Topic
 from ..protocol.basics import Input, InputKind
-from ..protocol.failures import Frame
 from ..results.outcomes import RETURNED, Outcome, Outcomes, steps_of, stopped_outcome
 from ..running.sides.side import Runner
 from .faults import Fault
@@ -19,7 +19,6 @@ from .judge import Judge
 
 _exit = os._exit  # taken now, since the target may replace it
 _STDERR = 2
-_MAX_FILE_NAME = 300  # characters, from the end; a site must fit in the mailbox
 
 
 class GuardedJudge:
@@ -82,8 +81,7 @@ class GuardedJudge:
         """Look for signs that Landlock refused something."""
         for outcome in outcomes:
             if outcome.status != RETURNED and (complaint := complaints.in_outcome(outcome)):
-                site = tuple(Frame(file[-_MAX_FILE_NAME:], line, "") for file, line, _ in outcome.frames[-1:])
-                self._guard.note_refusal(complaint, site)
+                self._guard.note_refusal(complaint, site_of_exception(outcome.frames))
         if self._guard.has_started_a_program:  # It writes to our log.
             self._guard.has_started_a_program = False
             with suppress(OSError):
