@@ -1,6 +1,6 @@
 """Measure one commit, and write its figures into docs/benchmarks.md.
 
-    python benchmarks/page.py --graphs FOLDER    every benchmark, which takes about five hours on two cores
+    python benchmarks/page.py --graphs GRAPHS    every benchmark, which takes about five hours on two cores
     python benchmarks/page.py --trial            a few seconds of each, written to benchmarks/out/, to try them out
 
 The page names its own commands. Each block between a line `<!-- bugs.py --repeat 2 -->` and the next `<!-- end -->` is

@@ -98,12 +98,12 @@ def step_costs(plots: Path | None) -> None:
     rows = [
         [name, f"{cost * 1e6:,.0f} µs", f"1/{plain / cost:.0f}"]
         for name, cost in (
-            ("Dictionary", plain),
+            ("On a dict", plain),
             ("Kernel, 50 steps a batch", batched),
             ("Kernel, one step a call", alone),
         )
     ]
-    table(["Step at L = 1,000, W = 10", "Cost", "Share of the dictionary's"], rows)
+    table(["Step at L = 1,000, W = 10", "Cost", "Share"], rows)
     series = {}
     for name, strategy in (("entropy", Entropy(chars)), ("distance", Distance(chars))):
         sizes, costs, added = [10, 30, 100, 300, 1000, 3000, 10_000], [], 0

@@ -80,10 +80,10 @@ def _about_the_inputs(loop: Loop) -> str | None:
     if not loop.accepted and is_program(loop.settings.target) and loop.executions >= _INPUTS_TO_SAY_EVERY:
         return _about_a_program_that_accepts_nothing(loop)
     if acceptance < _LOW_ACCEPTANCE and loop.executions >= _INPUTS_TO_JUDGE_A_SHARE:
-        return (
-            f"The target accepted only {loop.accepted:,} of {loop.executions:,} inputs. Give valid "
-            "examples with --seeds, and name the exceptions that mean bad input with --allow."
-        )
+        remedy = "Give valid examples with --seeds"
+        if not loop.settings.allow:
+            remedy += ", and name the exceptions that mean bad input with --allow"
+        return f"The target accepted only {loop.accepted:,} of {loop.executions:,} inputs. {remedy}."
     return None
 
 

@@ -11,8 +11,9 @@ To add an edit, add a row to `TEXT`. If it needs a new piece, write that here to
 No other code has to change. Bytes and the strings among typed arguments get the same edits; for bytes, each character
 stands for one byte, so a piece must hold none above U+00FF unless `kit.dictionary.native` has converted it.
 
-tests/inputs/text/test_edits.py shows how to test an edit. The weights were chosen with `benchmarks/bugs.py --quick`,
-which also tells whether a new edit pays.
+To test an edit, add what it should make to `test_edits_know_words_numbers_lines_and_brackets`, in
+tests/inputs/text/test_edits.py. The weights were chosen with `benchmarks/bugs.py --quick`, which also tells whether a
+new edit pays.
 """
 
 import math

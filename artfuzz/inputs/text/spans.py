@@ -20,7 +20,7 @@ class Unit(IntEnum):
     WORD = 2  # a token of letters or of digits: `f`, `a`, `1`, `20`
     NUMBER = 3  # `1`, `20`
     MARK = 4  # a token that is no word: `(`, `,`, ` `, `)`
-    FIELD = 5  # all up to and including a separator: `f(a1,`
+    FIELD = 5  # all up to and including a space, a newline or one of `,;|&/.`: `f(a1,`
     LINE = 6  # with its newline
     INSIDE = 7  # what lies between brackets or quotes, which may be nothing: `a1, 20`
     WHOLE = 8
@@ -108,8 +108,8 @@ class Spans:
     ) -> tuple[Array, Array]:
         """Pick a random stretch of up to `longest` spans in each of these rows. Returns the starts and the ends.
 
-        A row that lacks the unit gives a token, or if it is empty itself. Where `near` is not negative, the stretch
-        starts near that position in its row.
+        A row that lacks the unit gives a token instead, and an empty row gives an empty span. Where `near` is not
+        negative, the stretch starts near that position in its row.
         """
         for fallback in (Unit.TOKEN, Unit.WHOLE):
             units = np.where(self._count[units, rows] > 0, units, fallback.value)

@@ -45,6 +45,7 @@ class Focus:
         self.places = frozenset(self._all_places(changes.lines))  # the changed lines
         self._around = self._all_places(changes.around)
         self._reached: set[Place] = set()
+        self._traced_findings: set[str] = set()  # by id
         self._traced: WeakKeyDictionary[Campaign, _Traced] = WeakKeyDictionary()
 
     def worth(self, place: Place) -> float:
@@ -58,6 +59,8 @@ class Focus:
         changed = {feature for feature, place in ran.items() if place in self.places}
         if changed and campaign.is_paused:
             self._favour_inputs(campaign, changed)
+        if not changed:
+            self._trace_findings(campaign)
         is_near = bool(changed) or not self._around.isdisjoint(ran.values())
         return 1.0 if is_near or not self.places else _ASTRAY
 
@@ -90,6 +93,17 @@ class Focus:
 
     def _all_places(self, spans_by_file: dict[str, list[range]]) -> set[Place]:
         return {place for file, spans in spans_by_file.items() for span in spans for place in self._places(file, span)}
+
+    def _trace_findings(self, campaign: Campaign) -> None:
+        """Note the changed lines that findings run. A stored one is tried again outside the search, and unwatched."""
+        for finding in campaign.findings():
+            if finding.id in self._traced_findings or finding.kind.is_fatal:
+                continue
+            self._traced_findings.add(finding.id)
+            with Worker(campaign.host, Fork(Watch.TRACES)) as worker:
+                traces = worker.run(RunAll([finding.value])).answer or ()
+            for trace in traces:
+                self._reached |= self.places.intersection(_lines_run(campaign, trace).values())
 
     def _favour_inputs(self, campaign: Campaign, changed: set[int]) -> None:
         """Trace the inputs that have joined the corpus since the last turn."""

@@ -8,6 +8,8 @@ If a value is made from one list, dict, str or bytes, add a `Holder` to `HOLDERS
 
 By default a value is built as `UserString(content)`, is written that way in findings and tests, and is taken apart with
 `str(value)`. Give `make`, `source` or `unpack` where that does not fit, and `is_mutable=False` if it cannot change.
+The types of a list's or a dict's items are those in the annotation's brackets, and anything where those are missing.
+So a class that fixes one of them itself, as `Counter[str]` does its counts, needs a case in `reading/annotations.py`.
 
 If a value is put together from a few numbers, add a `Scalar` to `SCALARS`:
 

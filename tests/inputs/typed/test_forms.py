@@ -15,7 +15,7 @@ from decimal import Decimal
 from enum import Enum
 from fractions import Fraction
 from itertools import islice
-from types import SimpleNamespace
+from types import GenericAlias, SimpleNamespace
 from typing import IO, Annotated, Any, Generic, Literal, NamedTuple, NewType, NotRequired, TypedDict, TypeVar, Union
 
 import attrs
@@ -31,8 +31,8 @@ from artfuzz.triage.exporting.imports import Imports
 from artfuzz.worker.protocol.basics import LoadError
 from artfuzz.worker.protocol.recipe import Recipe
 from artfuzz.worker.typed.decoding import Decoder
-from artfuzz.worker.typed.entries import class_named
-from artfuzz.worker.typed.known_types import SCALARS
+from artfuzz.worker.typed.entries import Holds, class_named
+from artfuzz.worker.typed.known_types import HOLDERS, SCALARS
 from artfuzz.worker.typed.reading.parameters import ShapeReader
 
 T = TypeVar("T")
@@ -98,9 +98,19 @@ def is_a(kind):
     return lambda value: type(value) is kind
 
 
+def case_of(holder):
+    """An annotation for an entry of HOLDERS, and a test that a value has its class."""
+    cls = class_named(holder.name)
+    brackets = {Holds.LIST: (int,), Holds.MEMBERS: (int,), Holds.DICT: (str, int)}.get(holder.holds)
+    if cls is tuple:
+        brackets = (int, ...)
+    return GenericAlias(cls, brackets) if brackets else cls, lambda value: isinstance(value, cls)
+
+
 START, END = dt.date(2024, 2, 27), dt.date(2024, 3, 2)
 CASES = [
     *((class_named(entry.name), is_a(class_named(entry.name))) for entry in SCALARS.values()),
+    *(case_of(holder) for holder in HOLDERS.values() if holder.holds is not Holds.FILE_CONTENT),
     (Annotated[Small, Le(100)], lambda n: 0 <= n <= 5),
     (Annotated[int, Ge(10), Gt(0)], lambda n: n >= 10),
     (Annotated[int, MultipleOf(2), MultipleOf(3), Interval(gt=0.5, lt=13)], lambda n: n in (6, 12)),
@@ -172,7 +182,7 @@ def test_values(annotation, holds):
         assert space.load(text.encode()) == text
         (value,) = decoder.whole(text)
         assert text_of(eval(space.show(text), scope)) == text_of(value) or isinstance(value, set | frozenset)
-        if annotation not in (Scaled, Iterator[bool]):  # which do not keep what they were made from
+        if annotation not in (Scaled, Iterator[bool], Iterator[int]):  # which do not keep what they were made from
             assert text_of(decoder.whole(space.from_seed({"value": value}, [])[0])[0]) == text_of(
                 value
             ) or value == eval(space.show(text), scope)

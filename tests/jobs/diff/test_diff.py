@@ -104,3 +104,12 @@ def test_a_change_that_cannot_be_called_is_no_pass_unless_it_is_new(repository):
     repository.write("m.py", "import missing\ndef f(text: str): return missing.one")
     done = repository.run("diff", "--time=1", status=2)
     assert "No module named 'missing'" in done.stdout and "none of it could be called" in done.stderr
+
+
+@pytest.mark.parametrize("changed", ["return text[0]", "return text + '!'"])
+def test_a_line_that_only_a_stored_finding_runs_counts_as_run(repository, changed):
+    repository.write("pk/__init__.py", "def parse(text: str):\n    return text\n")
+    repository.commit()
+    repository.edit("pk/__init__.py", "return text", changed)
+    for _ in range(2):
+        assert repository.json("diff", "--first", "--seed=1", status=1)["unreached_lines"] == {}
