@@ -146,16 +146,19 @@ class Mutator:
 
 def _put_in(sites: Sites, puts: Array, pieces: Array) -> tuple[list[str], Array]:
     """Join what is kept in front, the pieces, and what is kept behind. Also returns where the pieces start."""
-    text = sites.spans.text
-    row_starts, row_ends = sites.spans.offsets[sites.rows], sites.spans.offsets[sites.rows + 1]
-    front_starts = np.where(puts == Put.ALONE.value, sites.starts, row_starts)
+    # Slicing each text is quicker than slicing all of them joined, where one wide character slows every copy.
+    texts = np.array(sites.spans.rows, object)[sites.rows]
+    offsets = sites.spans.offsets
+    row_starts = offsets[sites.rows]
+    starts, ends, lengths = sites.starts - row_starts, sites.ends - row_starts, offsets[sites.rows + 1] - row_starts
+    front_starts = np.where(puts == Put.ALONE.value, starts, 0)
     # The choices are for OVER, BEFORE, AFTER, LAST and ALONE.
-    front_ends = np.choose(puts, (sites.starts, sites.starts, sites.ends, sites.ends, sites.ends))
-    back_starts = np.choose(puts, (sites.ends, sites.starts, sites.ends, row_ends, row_ends))
-    columns = (front_starts, front_ends, pieces[:, 0], pieces[:, 1], back_starts, row_ends)
+    front_ends = np.choose(puts, (starts, starts, ends, ends, ends))
+    back_starts = np.choose(puts, (ends, starts, ends, lengths, lengths))
+    columns = (texts, front_starts, front_ends, pieces[:, 0], pieces[:, 1], back_starts)
     edited = [
-        f"{text[front_start:front_end]}{first}{second}{text[back_start:back_end]}"
-        for front_start, front_end, first, second, back_start, back_end in zip(
+        f"{text[front_start:front_end]}{first}{second}{text[back_start:]}"
+        for text, front_start, front_end, first, second, back_start in zip(
             *map(np.ndarray.tolist, columns), strict=True
         )
     ]

@@ -30,6 +30,7 @@ _PLACES_PER_WORD = 20
 # Nothing says where a missing key belongs, so it is tried after many words near the start of the input.
 _PLACES_PER_KEY = 50
 _KEY_REACH = 2000
+_WORDS_CACHED = 4096
 _MOST_REMEMBERED = 200_000  # pairs of a comparison and a value; this bounds the memory of a long run
 
 Site = tuple[str, int, int]  # tells one comparison in the code from another
@@ -48,6 +49,8 @@ class Substitution:
         self._rng = rng
         self._dictionary = dictionary
         self._max_len = max_len
+        # The same tables of words come up in parent after parent.
+        self._as_written = lru_cache(_WORDS_CACHED)(self._convert)
         self._first_texts: list[str] = []  # of the first parents, which show how the format writes things
         self._tries: Counter[tuple[Site | None, str]] = Counter()  # a missing key has no site
 
@@ -75,8 +78,8 @@ class Substitution:
             return None
         return value if self._space.length(value) <= self._max_len else None
 
-    def _as_written(self, word: Input) -> str:
-        """A compared value as it would stand in an input."""
+    def _convert(self, word: Input) -> str:
+        """Return a compared value as it would stand in an input."""
         return self._space.as_written(self._dictionary.native(word))
 
     def _all_variants(self, text: str, comparisons: list[Comparison]) -> Iterator[str]:
