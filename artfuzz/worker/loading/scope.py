@@ -85,6 +85,9 @@ def _functions_of(modules: list[ModuleType]) -> list[FunctionType]:
     """Find every function that these modules made. The collector also knows those in closures and tables."""
     if not modules:
         return []
+    # Some modules, such as `datetime`, replace their functions with compiled ones. Whether the old ones were still
+    # listed would depend on when the collector last ran, and so would the course of a seeded run.
+    gc.collect()
     namespaces = {id(vars(module)) for module in modules}
     functions = [each for each in gc.get_objects() if type(each) is FunctionType and id(each.__globals__) in namespaces]
     functions = [each for each in functions if each.__code__.co_name != "__annotate__"]  # 3.14's lazy annotations

@@ -65,3 +65,18 @@ def test_probes_see_branches_and_change_nothing(project):
     project.write("probed.py", PROBED)
     done = project.shell(sys.executable, project.write("driver.py", DRIVER))
     assert done.returncode == 0, done.stderr
+
+
+def test_functions_that_are_garbage_are_no_part_of_the_target(project):
+    project.write(
+        "t.py",
+        """
+        import gc
+        gc.disable()
+        class Slow:
+            def parse(self): return "dead"
+        del Slow
+        def f(text: str): pass
+        """,
+    )
+    assert project.fuzz("t.py:f", runs=10)["tested"]["functions_total"] == 1
