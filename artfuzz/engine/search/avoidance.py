@@ -40,7 +40,7 @@ class Avoidance:
         self._patterns: deque[str] = deque(maxlen=_PATTERNS_KEPT)
 
     def note_survivors(self, inputs: Sequence[Input]) -> None:
-        self._survivors.extend(inputs)
+        self._survivors.extend(inputs[-_SURVIVORS_KEPT:])
 
     def note_death(self, value: Input, failure: Failure, seconds: float) -> None:
         """Note an input that killed its worker. The first death of each kind is a finding, and no loss."""

@@ -5,6 +5,7 @@ candidates for each execution affordable.
 import random
 from collections.abc import Iterable, Sequence
 from itertools import pairwise
+from operator import attrgetter
 from typing import NamedTuple
 
 import numpy as np
@@ -86,8 +87,9 @@ class Mutator:
         """Make `width` candidates for each step, from a text that stands for its parent."""
         limit = self._kit.max_len
         parents = np.fromiter(texts, object, len(steps))
-        nearby = np.fromiter((step.parent.literals for step in steps), object, len(steps))
-        edit_counts, focus = np.array([(step.edits, step.parent.focus) for step in steps]).T
+        nearby = np.fromiter(map(attrgetter("parent.literals"), steps), object, len(steps))
+        edit_counts = np.fromiter(map(attrgetter("edits"), steps), np.intp, len(steps))
+        focus = np.fromiter(map(attrgetter("parent.focus"), steps), np.intp, len(steps))
 
         # The candidates of a step share all their edits but the last, so that only one costs W times.
         for done in range(1, edit_counts.max()):

@@ -57,8 +57,8 @@ class Sites(NamedTuple):
         return len(self.rows)
 
     def only(self, indices: Array) -> "Sites":
-        arrays = (self.rows, self.starts, self.ends, self.longest, self.nearby)
-        return Sites(self.spans, *(array[indices] for array in arrays))
+        spans, rows, starts, ends, longest, nearby = self
+        return Sites(spans, rows[indices], starts[indices], ends[indices], longest[indices], nearby[indices])
 
     def span_texts(self) -> list[str]:
         return self.spans.cut(self.starts, self.ends)
