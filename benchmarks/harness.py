@@ -26,14 +26,20 @@ compileall.compile_dir(ROOT / "artfuzz", quiet=1)
 
 
 @cache
-def artfuzz_at(revision: str) -> list[str]:
-    """The command that runs an earlier commit of this repository, under this interpreter."""
+def unpacked(revision: str) -> Path:
+    """The folder from which an earlier commit of this repository can be imported."""
     folder = OUT / revision
     if not folder.exists():
         folder.mkdir(parents=True)
         archive = subprocess.run(["git", "archive", revision, "artfuzz"], cwd=ROOT, capture_output=True, check=True)
         subprocess.run(["tar", "x"], input=archive.stdout, cwd=folder, check=True)
         compileall.compile_dir(folder, quiet=1)
+    return folder
+
+
+def artfuzz_at(revision: str) -> list[str]:
+    """The command that runs an earlier commit of this repository, under this interpreter."""
+    folder = unpacked(revision)
     start = f"import sys; sys.path.insert(0, {str(folder)!r}); from artfuzz.cli.main import main; sys.exit(main())"
     return [sys.executable, "-c", start]
 

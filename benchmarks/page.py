@@ -1,7 +1,7 @@
 """Measure one commit, and write its figures into docs/benchmarks.md.
 
     python benchmarks/page.py --graphs GRAPHS    every benchmark, which takes about five hours on two cores
-    python benchmarks/page.py --trial            a few seconds of each, written to benchmarks/out/, to try them out
+    python benchmarks/page.py --trial            a little of each, for half an hour, written to benchmarks/out/
 
 The page names its own commands. Each block between a line `<!-- bugs.py --repeat 2 -->` and the next `<!-- end -->` is
 replaced by what that command prints. All else on the page is written by hand, and holds no measured figure.

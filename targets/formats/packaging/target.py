@@ -1,0 +1,5 @@
+from packaging.requirements import Requirement
+
+
+def run(text: str):
+    return str(Requirement(text))

@@ -1,0 +1,5 @@
+import pyjsparser
+
+
+def run(text: str):
+    return repr(pyjsparser.parse(text))

@@ -1,0 +1,5 @@
+import tomlkit
+
+
+def run(text: str):
+    return repr(tomlkit.loads(text).unwrap())

@@ -1,0 +1,5 @@
+import umsgpack
+
+
+def run(data: bytes):
+    return repr(umsgpack.unpackb(data))
