@@ -128,10 +128,10 @@ def speed(options: argparse.Namespace) -> None:
         rows.append(
             [
                 name,
-                ours,
+                f"{ours:,.0f}",
                 f"{whole:.1f}",
                 f"{judging:.1f}",
-                theirs,
+                f"{theirs:,.0f}",
                 f"{their_seconds:.1f}",
                 f"{ours / whole / (theirs / their_seconds):.1f}",
             ]

@@ -37,6 +37,7 @@ TRIAL_FLAGS = {
     "paper.py": "--scale 0.001",
     "programs.py": "--budget 1 --repeat 1",
     "scan.py": "pathspec_lone_bang --budget 5",
+    "search.py": "--cases umsgpack --repeat 1",
     "signatures.py": "--repeat 1 --budget 2",
     "speed.py": "--repeat 1",
     "web.py": "--runs 3 --repeat 2",
