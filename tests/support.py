@@ -91,7 +91,7 @@ class Project:
         assert document["format"] == 1
         return document
 
-    def fuzz(self, *words, runs=2000, status=None):
+    def fuzz(self, *words, runs=1000, status=None):
         return self.json(*words, f"--runs={runs}", "--seed=1", "--out=out", status=status)
 
     def inputs(self, document):

@@ -1,3 +1,5 @@
+import pytest
+
 TESTS = """
     import pytest
     from lib import clean
@@ -11,6 +13,7 @@ TESTS = """
 """
 
 
+@pytest.mark.slow
 def test_a_failure_shows_the_shrunk_input_and_is_replayed_until_fixed(project):
     project.write("test_it.py", TESTS)
     project.write("lib.py", "def clean(text: str):\n    return text.strip(' ')")
@@ -31,6 +34,7 @@ def test_the_function_used_as_a_decorator_points_to_the_fixture(project):
     assert "Take the fixture" in project.pytest().stdout
 
 
+@pytest.mark.slow
 def test_the_option_really_fuzzes(project):
     project.write("test_it.py", "def test_it(fuzz):\n    assert fuzz(str.strip, runs=1).executions > 1")
     assert project.pytest("--artfuzz-time=1s").returncode == 0

@@ -57,6 +57,7 @@ def test_rude_targets_do_no_harm(project):
     eventually(lambda: not project.processes())
 
 
+@pytest.mark.slow
 def test_programs_that_never_stop_talking_or_leave_children(project):
     assert project.fuzz("exec:yes", "--timeout=200ms", project.seeds(""), runs=0)["findings"][0]["kind"] == "timeout"
     project.json("exec:sh -c 'sleep 600 & echo hi'", "--runs=5", status=0)

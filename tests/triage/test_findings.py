@@ -13,6 +13,7 @@ def test_the_main_job_with_a_replay_command_that_can_be_pasted(project):
     assert "1 of 1 finding still failing" in project.shell("sh", "-c", command).stdout
 
 
+@pytest.mark.slow
 def test_a_frequent_bug_is_few_findings_and_hides_no_rare_one(project):
     project.write(
         "t.py",

@@ -71,6 +71,7 @@ def write_wheel(folder, name, version, source, requires=""):
         wheel.writestr(f"{about}/RECORD", f"{name}.py,,\n")
 
 
+@pytest.mark.slow
 def test_a_release_comes_with_its_own_dependencies(repository, tmp_path, monkeypatch):
     source = "import marks\ndef shout(text: str): return text + marks.END"
     write_wheel(tmp_path / "wheels", "marks", "1.0", "END = '!'")

@@ -121,6 +121,7 @@ def test_a_dot_graph_with_parallel_dead_end_and_unreachable_edges(project):
 
 
 @pytest.mark.skipif(not shutil.which("chromium"), reason="needs Chromium on PATH")
+@pytest.mark.slow
 def test_djangos_admin_in_chromium_is_reset_for_each_test(project):
     def step(source, call, to, **args):
         return {"from": source, "call": call, "to": to, "args": args}

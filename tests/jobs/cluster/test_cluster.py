@@ -20,6 +20,7 @@ TARGET = """
 """
 
 
+@pytest.mark.slow
 def test_runs_comparisons_and_mutants_on_a_cluster_that_loses_a_worker(project, tmp_path_factory, monkeypatch):
     elsewhere = Project(tmp_path_factory.mktemp("elsewhere").resolve())
     file, log = elsewhere.path / "scheduler.json", elsewhere.path / "log"

@@ -21,6 +21,7 @@ def test_entropy_needs_fewer_tests_than_random_as_in_the_paper(project):
     assert "entropy: better than random in executions" in document["verdict"][0] and "pays" in document["verdict"][0]
 
 
+@pytest.mark.slow
 def test_a_strategy_against_itself_rarely_differs(project):
     words = [*PAPER, f"--generator={PALINDROME}:letters_100", "--runs=100", "--strategies=random", "--repeat=100"]
     project.json("compare", *words, "--out=out", status=0)
@@ -62,6 +63,7 @@ def test_it_stops_once_the_error_is_small(project):
     assert project.json("compare", *words)["strategies"]["random"]["repetitions"] == 10
 
 
+@pytest.mark.slow
 def test_an_interrupted_comparison_resumes_to_the_same_figures(project):
     words = [
         "compare",

@@ -5,6 +5,7 @@ import subprocess
 import sys
 from pathlib import Path
 
+import pytest
 from support import TARGETS
 
 from artfuzz.jobs.mutants.cover import smallest_cover
@@ -58,6 +59,7 @@ def test_scoring_a_corpus(project):
     assert "changed" in project.run(*words, status=0).stderr
 
 
+@pytest.mark.slow
 def test_fuzzing_kills_a_mutant_that_the_user_wrote(project):
     spec = f"{TARGETS}/palindrome.py"
     table = project.json("mutants", f"{spec}:is_palindrome", f"--mutant={spec}:mutant", "--runs=100", "--seed=1")
@@ -84,6 +86,7 @@ def test_an_original_that_is_not_deterministic(project):
     assert table["score"] == 0 and table["nondeterministic_inputs"] == 20
 
 
+@pytest.mark.slow
 def test_comparing_by_kills(project):
     words = [f"{TARGETS}/triangle.py:classify", "--mutants", "--strategies=entropy", "--repeat=2", "--runs=30"]
     document = project.json("compare", *words, status=0)
@@ -102,6 +105,7 @@ for text in sys.argv[1:]:
 """
 
 
+@pytest.mark.slow
 def test_verdicts_on_an_installed_module_match_the_slow_way(project):
     inputs = ["a*b", "[!a-z]?", "**x*", "[open"]
     table = project.json("mutants", "fnmatch:translate", project.seeds(*inputs), "--runs=0")

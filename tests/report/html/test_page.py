@@ -6,6 +6,7 @@ HOSTILE = "</pre><script>document.title='owned'</script><img src=x onerror=alert
 
 
 @pytest.mark.skipif(not shutil.which("chromium"), reason="needs Chromium on PATH")
+@pytest.mark.slow
 def test_a_page_of_everything_in_chromium(project):
     from playwright.sync_api import sync_playwright
 
