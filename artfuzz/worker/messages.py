@@ -7,23 +7,23 @@ tuples where they can be, and otherwise dataclasses with only a constructor.
 from __future__ import annotations
 
 import math
-from collections.abc import Hashable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from enum import Enum, auto
 from typing import Generic, NamedTuple, TypeVar, Union
 
 from .protocol.basics import Input, Obstacle, Word
-from .protocol.description import Description, Function, Literals
+from .protocol.description import Description, Function, Literals, Regex
 from .protocol.failures import Failure, Signature
 from .protocol.interface import Graph
 from .protocol.recipe import Recipe
+from .results.novelty import OutcomeKind
 from .results.outcomes import Outcomes
 
 # The verdict on an input, which is a number since it lies in shared memory.
 # FAILED + n stands for the nth distinct failure that its worker announced.
 ACCEPTED, REJECTED, FAILED = 0, 1, 2
 
-OutcomeKind = tuple[Hashable, ...]  # see results/novelty.py
 Feature = Union[int, OutcomeKind]  # something that an input can be the first to do; see feedback/features.py
 Trace = frozenset[int]  # the features of all the branches and lines that one input ran
 
@@ -141,8 +141,9 @@ class Comparison(NamedTuple):
     site: tuple[str, int, int]  # function, line and column, which serve only to tell comparisons apart
     found: tuple[Input, ...]  # these may come from the input
     wanted: tuple[Input, ...]
-    is_key: bool  # whether those that were found are the keys of a dict
-    where: Anchor
+    is_key: bool = False  # whether those that were found are the keys of a dict
+    where: Anchor = Anchor.WHOLE
+    regex: Regex | None = None  # If there is one, whatever it matches is wanted.
 
 
 @dataclass(eq=False, repr=False)
@@ -257,3 +258,4 @@ class Done(Generic[_Given]):
     count: int  # of inputs that were run
     answer: _Given | None = None
     peak_memory: int = 0
+    seconds: float = 0.0  # that the worker spent on it

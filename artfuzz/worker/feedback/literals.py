@@ -112,6 +112,11 @@ def _as_literal(value: object) -> CodeLiteral | None:
         return value if value.bit_length() < MAX_INTEGER_BITS else None
     if type(value) is BuiltinMethodType:  # as in `match = re.compile(...).match`
         value = value.__self__
-    if isinstance(value, re.Pattern) and len(value.pattern) < _MAX_PATTERN:
+    return regex_of(value)
+
+
+def regex_of(value: object) -> Regex | None:
+    """Return a compiled pattern as a literal. None if it is no such thing, or too long."""
+    if type(value) is re.Pattern and len(value.pattern) < _MAX_PATTERN:
         return Regex(as_text(value.pattern), int(value.flags & (re.VERBOSE | re.DOTALL)))
     return None

@@ -7,11 +7,34 @@ a subclass may override them.
 from __future__ import annotations
 
 import ast
+import builtins
+import operator
 from types import FrameType, MemberDescriptorType
-from typing import Any
+from typing import Any, Callable
+
+ARITHMETIC: dict[type, Callable[[Any, Any], Any]] = {
+    ast.Add: operator.add,
+    ast.Sub: operator.sub,
+    ast.Mult: operator.mul,
+    ast.Div: operator.truediv,
+    ast.FloorDiv: operator.floordiv,
+    ast.Mod: operator.mod,
+    ast.Pow: operator.pow,
+    ast.LShift: operator.lshift,
+    ast.RShift: operator.rshift,
+    ast.BitAnd: operator.and_,
+    ast.BitOr: operator.or_,
+    ast.BitXor: operator.xor,
+}
+# The target may have a guard that we pass by, and a huge power or shift would take for ever.
+_EXPLOSIVE = (ast.Pow, ast.LShift, ast.RShift)
+_MAX_EXPONENT = 128
+_MAX_NUMBER = 1 << 256
+_FUNCTIONS = frozenset({"abs", "float", "int", "len", "ord"})
+_PLAIN = (int, float, str, bytes, bytearray, list, tuple, dict)  # Those functions run no other code on these.
 
 _TEXT_METHODS = frozenset({"lower", "upper", "casefold", "strip", "lstrip", "rstrip"})
-_SEQUENCES = (str, bytes, list, tuple)
+_SEQUENCES = (str, bytes, bytearray, list, tuple)
 
 
 def peek(node: ast.expr, frame: FrameType) -> Any:
@@ -30,11 +53,15 @@ def peek(node: ast.expr, frame: FrameType) -> Any:
     if isinstance(node, ast.Slice):
         return slice(*(_integer(part, frame) if part else None for part in (node.lower, node.upper, node.step)))
     if isinstance(node, ast.UnaryOp) and isinstance(node.op, ast.USub):
-        return -_integer(node.operand, frame)
-    if isinstance(node, ast.BinOp) and isinstance(node.op, ast.Add):
-        return _integer(node.left, frame) + _integer(node.right, frame)
-    if isinstance(node, ast.BinOp) and isinstance(node.op, ast.Sub):
-        return _integer(node.left, frame) - _integer(node.right, frame)
+        return -_number(node.operand, frame)
+    if isinstance(node, ast.BinOp):
+        left, right = _number(node.left, frame), _number(node.right, frame)
+        if not isinstance(node.op, _EXPLOSIVE) or right <= _MAX_EXPONENT:
+            return ARITHMETIC[type(node.op)](left, right)
+    if isinstance(node, ast.Call) and isinstance(node.func, ast.Name) and node.func.id in _FUNCTIONS:
+        [argument] = [peek(each, frame) for each in node.args]
+        if type(argument) in _PLAIN:
+            return getattr(builtins, node.func.id)(argument)
     if isinstance(node, ast.Call) and not node.args:
         method = node.func
         if isinstance(method, ast.Attribute) and method.attr in _TEXT_METHODS:
@@ -44,6 +71,14 @@ def peek(node: ast.expr, frame: FrameType) -> Any:
 
 def _integer(node: ast.expr, frame: FrameType) -> int:
     return int.__index__(peek(node, frame))
+
+
+def _number(node: ast.expr, frame: FrameType) -> float:
+    value = peek(node, frame)
+    number = value if type(value) is float else int.__index__(value)
+    if abs(number) > _MAX_NUMBER:
+        raise LookupError
+    return number
 
 
 def _item(whole: Any, key: object) -> object:

@@ -10,6 +10,7 @@ import resource
 import signal
 import socket
 import sys
+import time
 from contextlib import suppress
 from dataclasses import replace
 from typing import NoReturn
@@ -117,8 +118,10 @@ class Forker:
                 signal.setitimer(signal.ITIMER_PROF, 0)
             session = self._guarded_session(channel, progress, study, options)
             while True:
-                done = _answer(session, channel.receive())
-                channel.send(replace(done, peak_memory=peak_memory()))
+                request = channel.receive()
+                began = time.monotonic()
+                done = _answer(session, request)
+                channel.send(replace(done, peak_memory=peak_memory(), seconds=time.monotonic() - began))
         except LoadError as error:
             channel.send(Refused(str(error), error.obstacle))
         except EOFError:

@@ -30,7 +30,6 @@ from ..messages import (
     NewCode,
     NoteComparisons,
     Novel,
-    OutcomeKind,
     RunAll,
     RunBatch,
     Topic,
@@ -40,7 +39,7 @@ from ..messages import (
 from ..programs.contract import Link, ProgramRunner
 from ..protocol.basics import Input, Role
 from ..protocol.interface import Graph
-from ..results.novelty import kind_of
+from ..results.novelty import OutcomeKind, kind_of
 from ..results.outcomes import RETURNED, Outcome, Outcomes, portable, steps_of
 from .study import Study
 

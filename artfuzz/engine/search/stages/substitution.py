@@ -1,7 +1,7 @@
 """Make inputs from comparisons: where the target compared a part of its input with a value, put that value there.
 
 If the input is `GET /` and the target tests `method == "PATCH"`, then "GET" was *found*, "PATCH" is *wanted*, and the
-new input is `PATCH /`.
+new input is `PATCH /`. A regular expression wants any of its matches. In bytes, a number may be found in binary form.
 """
 
 import os
@@ -14,12 +14,15 @@ from itertools import islice
 from typing import NamedTuple
 
 from artfuzz.engine.search.batch import Batch, Origin
+from artfuzz.inputs.binary.integers import ENCODINGS
 from artfuzz.inputs.dictionary import Dictionary
+from artfuzz.inputs.regexes import sample_regex
 from artfuzz.inputs.source import Parent, Step
 from artfuzz.inputs.space import Space
 from artfuzz.inputs.text.structure import phrase_for
 from artfuzz.worker.messages import Anchor, Comparison
 from artfuzz.worker.protocol.basics import Input, as_text
+from artfuzz.worker.protocol.description import Regex
 
 # The first try of a wanted value may land on the wrong one of several equal words, so it gets a few.
 _TRIES = 3
@@ -27,6 +30,10 @@ _TRIES = 3
 _INPUTS_PER_PARENT = 120
 _VALUES_PER_COMPARISON = 24
 _PLACES_PER_WORD = 20
+_PLACES_PER_NUMBER = 3  # Small numbers are often equal by chance, so several of their places are tried at once.
+# A longer pattern has more ways to match, so it gets a sample for every so many of its characters.
+_CHARACTERS_PER_SAMPLE = 4
+_INTEGER = re.compile(r"-?[0-9]{1,20}")
 # Nothing says where a missing key belongs, so it is tried after many words near the start of the input.
 _PLACES_PER_KEY = 50
 _KEY_REACH = 2000
@@ -89,6 +96,9 @@ class Substitution:
 
     def _variants(self, text: str, comparison: Comparison) -> Iterator[str]:
         site = comparison.site
+        if comparison.regex:
+            yield from self._with_matches(text, comparison, comparison.regex)
+            return
         found = [self._as_written(word) for word in comparison.found]
         for word in found:
             if _places(word, text):
@@ -106,6 +116,12 @@ class Substitution:
 
     def _with_value(self, text: str, comparison: Comparison, found: str, wanted: str) -> Iterator[str]:
         """The text with `wanted` in one of the places where `found` stands."""
+        if _INTEGER.fullmatch(found) and _INTEGER.fullmatch(wanted):
+            variants = self._with_number(text, int(found), int(wanted))
+            if variants:
+                self._tries[comparison.site, wanted] += 1
+                yield from variants
+                return
         # If it stands nowhere, the target may have put the same prefix on both.
         prefix = 0 if _places(found, text) else len(os.path.commonprefix([found[:-1], wanted]))
         places = _places(found[prefix:], text)
@@ -115,6 +131,39 @@ class Substitution:
         word = wanted[prefix:]
         for start, end in self._spans_to_replace(self._rng.choice(places), len(word), comparison.where):
             yield text[:start] + word + text[end:]
+
+    def _with_number(self, text: str, found: int, wanted: int) -> list[str]:
+        """The text with one number for another, in digits or in the widest binary form in which it stands there."""
+        digits = re.finditer(rf"(?<![0-9]){found}(?![0-9])", text)
+        changes = [(Span(*match.span()), str(wanted)) for match in islice(digits, _PLACES_PER_WORD)]
+        for encoding in ENCODINGS if self._dictionary.binary else ():
+            if encoding.holds(found) and encoding.holds(wanted):
+                places = _exact_places(as_text(encoding.written(found)), text)
+                changes += [(place, as_text(encoding.written(wanted))) for place in places]
+                if places:
+                    break
+        chosen = self._rng.sample(changes, min(len(changes), _PLACES_PER_NUMBER))
+        return [text[: place.start] + word + text[place.end :] for place, word in chosen]
+
+    def _with_matches(self, text: str, comparison: Comparison, regex: Regex) -> Iterator[str]:
+        """The text with strings that the pattern matches, in the place at which the target tries it."""
+        key = (comparison.site, regex.pattern)
+        found = self._as_written(comparison.found[0])
+        places = _places(found, text) if found else [Span(len(text), len(text))]
+        if self._tries[key] >= _TRIES or not places:
+            return
+        self._tries[key] += 1
+        self._dictionary.add_reached([[regex]])  # It may have been put together at run time.
+        count = min(_VALUES_PER_COMPARISON, 1 + len(regex.pattern) // _CHARACTERS_PER_SAMPLE)
+        for sample in sample_regex(regex.pattern, regex.flags, self._rng, count):
+            start, end = self._rng.choice(places)
+            ends = [end]
+            if comparison.where is Anchor.END:
+                start = self._rng.choice((start, end))
+            elif comparison.where is Anchor.START:
+                ends += [start, *(start + match.end() for match in islice(re.finditer(r"\w+|\W", found), 2))]
+            word = sample if self._dictionary.binary and max(sample) <= "\xff" else self._convert(sample)
+            yield text[:start] + word + text[self._rng.choice(ends) :]
 
     def _spans_to_replace(self, place: Span, length: int, anchor: Anchor) -> list[Span]:
         """Which parts of `place` to give up for a word of this length. An empty span inserts it."""
@@ -143,15 +192,20 @@ def _places(word: str, text: str) -> list[Span]:
     """Where a word stands by itself in the text, or else anywhere. The target may have changed its case."""
     if text.isascii():  # Elsewhere, lowering can change the length.
         word, text = word.lower(), text.lower()
+    places = _exact_places(word, text)
+    whole_words = [
+        place for place in places if not _splits_a_word(text, place.start) and not _splits_a_word(text, place.end)
+    ]
+    return whole_words or places
+
+
+def _exact_places(word: str, text: str) -> list[Span]:
     places: list[Span] = []
     start = text.find(word)
     while start >= 0 and len(places) < _PLACES_PER_WORD:
         places.append(Span(start, start + len(word)))
         start = text.find(word, start + 1)
-    whole_words = [
-        place for place in places if not _splits_a_word(text, place.start) and not _splits_a_word(text, place.end)
-    ]
-    return whole_words or places
+    return places
 
 
 def _splits_a_word(text: str, position: int) -> bool:

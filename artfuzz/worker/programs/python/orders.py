@@ -114,8 +114,8 @@ def named_mail(mail: Mail) -> Mail:
         nearby={entry: _named_literals(literals) for entry, literals in mail.nearby.items()},
         modules=[Imported(*module) for module in mail.modules],
         comparisons=[
-            Comparison(site, found, wanted, is_key, Anchor(where))
-            for site, found, wanted, is_key, where in mail.comparisons
+            Comparison(site, found, wanted, is_key, Anchor(where), regex and Regex(*regex))
+            for site, found, wanted, is_key, where, regex in mail.comparisons
         ],
     )
 
