@@ -168,13 +168,16 @@ def test_a_released_ignore_file_still_ignores(project, second_release):
         assert [(each["shown"], each["ignored_because"]) for each in new["ignored"]] == [(finding["shown"], name)]
 
 
-def test_a_released_comparison_and_mutant_table_resume(project, release):
+def test_a_released_comparison_opens_and_is_kept_and_a_released_mutant_table_resumes(project, release):
     project.write("t.py", CODE)
     words = ["compare", *RUNS["str"], "--strategies=rarity,random", "--repeat=2", "--runs=100", "--out=trials"]
     old = release.json(project, *words)
     project.run("report", "trials", status=0)
+    trials = {path: path.read_bytes() for path in project.path.glob("trials/trials/*/*.json")}
     done = project.run(*words, "--json")
-    assert "4 of the trials are from an earlier start" in done.stderr
+    # Another search ran those trials, so mixing them with today's would be a wrong result.
+    assert "from another version of artfuzz" in done.stderr and json.loads(done.stdout)["resumed_trials"] == 0
+    assert len(trials) == 4 and all(path.read_bytes() == content for path, content in trials.items())
     assert fields_in(old) <= fields_in(json.loads(done.stdout))
 
     project.write("m.py", "def sign(n: int):\n    return 0 if n == 0 else 1 if n > 0 else -1\n")

@@ -36,7 +36,8 @@ class Figures(NamedTuple):
     seconds: float  # since the very start, loading included
     elapsed: float  # of the --time budget
     selection_seconds: float  # spent on making and choosing inputs
-    execution_seconds: float
+    execution_seconds: float  # that the search's workers were busy
+    candidates: float  # the mean W so far
 
 
 class Coverage(NamedTuple):
@@ -117,8 +118,9 @@ class Campaign:
             findings=len(loop.catalogue.findings),
             seconds=loop.clock.seconds,
             elapsed=loop.clock.elapsed,
-            selection_seconds=loop.search.making_seconds,
+            selection_seconds=loop.search.pace.making_seconds,
             execution_seconds=loop.execution_seconds,
+            candidates=loop.widths.mean,
         )
 
     def timeline(self) -> list[Point]:

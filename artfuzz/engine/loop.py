@@ -16,6 +16,7 @@ from artfuzz.engine.ignoring import Ignoring
 from artfuzz.engine.records.leaks import Leaks
 from artfuzz.engine.records.tested import Tested
 from artfuzz.engine.records.timeline import Timeline
+from artfuzz.engine.records.widths import Widths
 from artfuzz.engine.search.batch import Batch, Origin
 from artfuzz.engine.search.search import Lesson, Search
 from artfuzz.engine.settings.given import Given, read_given
@@ -30,7 +31,7 @@ from artfuzz.triage.findings.store import Store
 from artfuzz.triage.grouping.catalogue import Catalogue
 from artfuzz.triage.stored import StoredFindings, code_hash
 from artfuzz.triage.triage import Triage
-from artfuzz.worker.messages import ACCEPTED, Fork, RunBatch, Watch
+from artfuzz.worker.messages import Fork, RunBatch, Watch
 from artfuzz.worker.protocol.basics import Input
 
 # A worker reports at least this often, even in the middle of a batch, so that feedback and the display stay fresh.
@@ -62,7 +63,7 @@ class Loop:
         self.seed = new_seed() if settings.seed is None else settings.seed
         self.clock = Clock(settings.seconds, started or time.monotonic())
 
-        self.space = space_for(host.description, settings.target, settings.uses(Part.TEXT_EDITS))
+        self.space = space_for(host.description, settings.target, settings.edits)
         self.given = given or read_given(settings, self.space)
         self.search = Search(settings, self.space, self.seed, self.given, host.description.literals)
         # Inputs that an earlier search kept. They run after the seeds, and do not count as executions.
@@ -72,6 +73,7 @@ class Loop:
         self.tested = Tested(host.description)
         self.timeline = Timeline(self.space, self.search.dictionary)
         self.leaks = Leaks()
+        self.widths = Widths()
 
         self.store: Store | None = None
         self.stored: StoredFindings | None = None
@@ -166,15 +168,19 @@ class Loop:
         if not self._may_search():
             return
         for worker in self._workers:
-            if worker in self._busy:
-                continue
-            # Until the given inputs have run, there are no parents to make others from.
-            awaits_parents = any(batch.is_given for batch in self._busy.values())
-            batch = self.search.next_batch(self.clock.elapsed, makes_inputs and not awaits_parents)
-            if batch is not None:
-                self._submit(worker, batch)
+            if worker not in self._busy:
+                self._hand_out(worker, makes_inputs and not self._awaits_parents())
+        if makes_inputs and self._busy and not self._awaits_parents():
+            self.search.make_ahead(self.clock.elapsed)
 
-    def _submit(self, worker: Worker, batch: Batch) -> None:
+    def _awaits_parents(self) -> bool:
+        """Until the given inputs have run, there are no parents to make others from."""
+        return any(batch.is_given for batch in self._busy.values())
+
+    def _hand_out(self, worker: Worker, makes_inputs: bool) -> None:
+        batch = self.search.next_batch(self.clock.elapsed, makes_inputs)
+        if batch is None:
+            return
         self._busy[worker] = batch
         limits = self.triage.limits_for(
             worker, is_given=batch.origin is not Origin.MADE, avoids=self.settings.uses(Part.AVOIDANCE)
@@ -188,12 +194,16 @@ class Loop:
         inputs = batch.inputs[: len(report.verdicts)]
         first_execution = self.executions + 1
 
-        lesson = self.search.learn(batch, report, self.clock.elapsed)
-        self.triage.usual_seconds = self.search.execution_seconds
+        self.search.take_back(batch, report, self.clock.elapsed)
+        # The worker need not wait for what follows, unless a failure may call for the processor or end the run.
+        if self.search.has_batch_ready and not report.failures and self._may_search():
+            self._hand_out(worker, makes_inputs=True)
+        lesson = self.search.learn(batch, report)
+        self.triage.usual_seconds = self.search.pace.execution_seconds
         self.triage.take(worker, inputs, report, first_execution, self.clock.seconds)
         self.tested.take(report)
         self.leaks.take(report)
-        self.execution_seconds += report.seconds
+        self.execution_seconds += report.busy_seconds
         self._update_stored_corpus(batch, report, lesson)
 
         reached = _reached(lesson, first_execution, batch.is_counted)
@@ -216,9 +226,9 @@ class Loop:
 
     def _count(self, batch: Batch, report: Report) -> None:
         self.executions += len(report.verdicts)
-        # The target accepted an input that it gave a wrong result for, too.
-        wrong_results = [failure for failure in report.failures.values() if failure.kind.is_wrong_result]
-        self.accepted += report.verdicts.count(ACCEPTED) + len(wrong_results)
+        self.accepted += sum(report.were_accepted())
+        if batch.width:
+            self.widths.add(len(report.verdicts), len(report.verdicts) * batch.width)
         # Only a whole batch earns triage its share. Where the clock splits one must not change a seeded run.
         if len(report.verdicts) == len(batch.inputs):
             self.triage.allow_examining(self.executions)
@@ -252,8 +262,10 @@ class Loop:
         return not finding.fixed and not self.ignoring.reason_for(finding)
 
     def _summary(self) -> str:
-        chooser = self.search.chooser
+        chooser, pace = self.search.chooser, self.search.pace
         strategy = f"{chooser.strategy} on {chooser.tokens} tokens" if chooser.tokens else chooser.strategy
+        if chooser.chooses:
+            strategy += f", W up to {pace.widest}" if pace.adapts_width else f", W = {pace.widest}"
         budgets = []
         if self.settings.runs is not None:
             budgets.append(f"{self.settings.runs:,} runs")

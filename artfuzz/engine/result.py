@@ -53,6 +53,7 @@ class RunDocument(TypedDict):
     repeat_seconds: float
     tested: NotRequired[TestedRecord]
     ignored: NotRequired[list[IgnoredRecord]]
+    candidates: NotRequired[float]
 
 
 @dataclass(frozen=True)
@@ -81,6 +82,7 @@ class Result:
     tested: TestedRecord = field(default_factory=TestedRecord, repr=False)
     ignored: list[Finding] = field(default_factory=list)
     reasons: dict[str, str] = field(default_factory=dict, repr=False)  # why each of those is ignored, by id
+    candidates: float = 1.0  # the mean W: from how many an executed input was chosen
 
     @property
     def all_findings(self) -> list[Finding]:
@@ -92,6 +94,7 @@ class Result:
             target=self.target,
             oracle=self.oracle,
             strategy=self.strategy,
+            candidates=self.candidates,
             input=self.input,
             seed=self.seed,
             executions=self.executions,

@@ -178,4 +178,5 @@ class Run:
             tested=loop.tested.record(),
             ignored=ignored,
             reasons=reasons,
+            candidates=loop.widths.mean,
         )

@@ -12,6 +12,7 @@ from typing import NamedTuple, Protocol
 
 from artfuzz.engine.events import Event, Executed, Reached, Started
 from artfuzz.engine.loop import Loop
+from artfuzz.engine.records.widths import Widths
 from artfuzz.engine.settings.given import Given
 from artfuzz.engine.settings.settings import Settings
 from artfuzz.execution.host import Host
@@ -50,6 +51,7 @@ class ShardResult(NamedTuple):
     passed: set[int]  # the features of inputs that passed
     ran: set[int]  # those of failing inputs too
     sample: list[Input]  # one input of each batch, for the timeline
+    widths: Widths
 
 
 class Cluster(Protocol):
@@ -92,6 +94,7 @@ def run_shard(shard: Shard, settings: Settings, host: Host, given: Given) -> Sha
         passed=loop.search.code_features(),
         ran=loop.tested.ran,
         sample=sample,
+        widths=loop.widths,
     )
 
 
@@ -170,6 +173,7 @@ def _merge(loop: Loop, result: ShardResult) -> Executed:
         _pass_to_triage(loop, finding)
     loop.executions += result.executions
     loop.accepted += result.accepted
+    loop.widths.add(result.widths.inputs, result.widths.candidates)
     if result.executions:
         loop.host.has_answered = True
 

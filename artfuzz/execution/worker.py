@@ -129,6 +129,7 @@ class Worker:
                     self._report.answer = message.answer
                     self._report.peak_memory = message.peak_memory
                     self._conclude(message.count)
+                    self._report.busy_seconds = message.seconds
                     if process.is_bloated() or self._negotiator.can_confine_more_tightly():
                         self.stop()
                     return self._report
@@ -198,7 +199,7 @@ class Worker:
         if count > 0:
             self.host.has_answered = True
         report.slowest = monitor.slowest
-        report.seconds = time.monotonic() - self._submitted_at
+        report.seconds = report.busy_seconds = time.monotonic() - self._submitted_at
         report.verdicts = monitor.process.verdicts(count)
         report.failures = monitor.process.failures(report.verdicts)
 

@@ -1,6 +1,7 @@
 """The space that fits a loaded target."""
 
 from artfuzz.inputs.binary.space import BinarySpace
+from artfuzz.inputs.source import ALL_EDITS, Edits
 from artfuzz.inputs.space import Space
 from artfuzz.inputs.text.space import TextSpace
 from artfuzz.worker.protocol.basics import Code, InputKind
@@ -12,27 +13,27 @@ def short_name(code: Code) -> str:
     return code.rpartition(":")[2] if isinstance(code, str) else getattr(code, "__name__", "target")
 
 
-def space_for(description: Description, target: Code, knows_text: bool = True) -> Space:
-    """Make the space for a target. Without `knows_text`, edits know only characters: see --without text-edits."""
-    space = _space(description, short_name(target), knows_text)
+def space_for(description: Description, target: Code, edits: Edits = ALL_EDITS) -> Space:
+    """Make the space for a target."""
+    space = _space(description, short_name(target), edits)
     space.calling = description.calling
     return space
 
 
-def plain_space(kind: InputKind, knows_text: bool = True) -> Space:
+def plain_space(kind: InputKind, edits: Edits = ALL_EDITS) -> Space:
     """Make the space of one str or one bytes, which needs no target."""
-    return BinarySpace(knows_text) if kind is InputKind.BYTES else TextSpace(knows_text)
+    return BinarySpace(edits) if kind is InputKind.BYTES else TextSpace(edits)
 
 
-def _space(description: Description, name: str, knows_text: bool) -> Space:
+def _space(description: Description, name: str, edits: Edits) -> Space:
     # The structured kinds are imported on demand, since most runs need none of them and would start later.
     match description.input:
         case InputKind.STR | InputKind.BYTES:
-            return plain_space(description.input, knows_text)
+            return plain_space(description.input, edits)
         case InputKind.ARGS:
             from artfuzz.inputs.typed.space import ArgumentSpace
 
-            return ArgumentSpace(name, description, knows_text)
+            return ArgumentSpace(name, description, edits.text)
         case InputKind.CALLS:
             from artfuzz.inputs.calls.space import CallSpace
 

@@ -72,6 +72,10 @@ class Space(ABC):
     def tokenizers(self, dictionary: Dictionary) -> dict[str, Tokenizer[Input]]:
         """Return the ways to turn inputs into tokens for q-grams, by their names for --tokens, the default first."""
 
+    def repaired(self, parent: Input, edited: Input, rng: random.Random) -> Input:
+        """Return an edit of `parent` with whatever depends on the changed part, such as a checksum, brought in line."""
+        return edited
+
     def as_written(self, text: str) -> str:
         """Return a text of the target's as it would stand in an input, so that it can be found or put there."""
         return text

@@ -71,6 +71,16 @@ def offsets_with_pads(tokens: Packed, count: int) -> Array:
     return tokens.offsets + count * np.arange(len(tokens.offsets))
 
 
+def hashed_grams(tokens: Packed, q: int, bits: int) -> Packed:
+    """Hash each q-gram of the padded rows to its place in a table of 2 ** bits."""
+    values = padded_for_hashing(tokens, q - 1)
+    size = len(values) - q + 1
+    hashes = values[:size] * MIX
+    for step in range(1, q):
+        mix_in(hashes, values[step : step + size])
+    return Packed(hashes >> (32 - bits), offsets_with_pads(tokens, q - 1))
+
+
 def padded_for_hashing(tokens: Packed, count: int) -> Array:
     return surround(Packed(tokens.values.astype(np.uint32, copy=False), tokens.offsets), count, PAD)
 

@@ -34,6 +34,13 @@ class Packed(NamedTuple):
         """The row of each value."""
         return np.repeat(np.arange(len(self.offsets) - 1), self.lengths)
 
+    def only(self, rows: Array) -> "Packed":
+        """The rows with these indices, in this order."""
+        lengths = self.lengths[rows]
+        offsets = np.append(0, np.cumsum(lengths))
+        positions = np.arange(offsets[-1]) + np.repeat(self.offsets[rows] - offsets[:-1], lengths)
+        return Packed(self.values[positions], offsets)
+
 
 Tokenizer = Callable[[Sequence[Item]], Packed]  # It makes one row of each input.
 

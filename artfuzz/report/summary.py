@@ -44,7 +44,8 @@ def summary_lines(result: Result) -> list[Line]:
         lines.append(_graph_line(result.graph, covered=result.coverage))
     if not result.findings:
         lines += tested_lines(result.tested, result.accepted, result.executions)
-    lines.append([Piece(f"Seed {result.seed}. Output is in {result.out}", Style.DIM)])
+    width = "" if result.strategy == "random" else f", mean W {result.candidates:.1f}"
+    lines.append([Piece(f"Seed {result.seed}{width}. Output is in {result.out}", Style.DIM)])
     return lines
 
 

@@ -1,6 +1,5 @@
 """Turn failures into findings: confirm, shrink, group and store them, as queued work beside the search."""
 
-import os
 import time
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
@@ -9,6 +8,7 @@ from functools import partial
 from typing import Any
 
 from artfuzz.execution.host import Host
+from artfuzz.execution.processors import PROCESSORS
 from artfuzz.execution.reports import Answered, Report
 from artfuzz.execution.watchdog import Limits
 from artfuzz.execution.worker import Worker
@@ -42,7 +42,6 @@ _TIMEOUTS_TO_DECIDE = 2.5  # A brief shrink and one full wait take about this lo
 # With one processor, a hang that is being waited out gets this share of each period.
 _HANG_SHARE = 0.8
 _HANG_PERIOD = 0.5
-_PROCESSORS = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
 
 
 class Triage:
@@ -183,7 +182,7 @@ class Triage:
             is_too_late_anyway = seconds_left <= timeout / 2 - 1
             if seconds_left < _TIMEOUTS_TO_DECIDE * timeout and not is_too_late_anyway:
                 return True  # Otherwise the run would end before it can tell.
-            if _PROCESSORS == 1 and now % _HANG_PERIOD < _HANG_SHARE * _HANG_PERIOD:
+            if PROCESSORS == 1 and now % _HANG_PERIOD < _HANG_SHARE * _HANG_PERIOD:
                 return True  # So one hang is reported soon, rather than all of them late.
         is_fresh = now - self._last_news < _HEAD_START and self._agenda.has(Urgency.CONFIRM, Urgency.SHRINK)
         spent = self._agenda.seconds[Urgency.CONFIRM] + self._agenda.seconds[Urgency.SHRINK]

@@ -91,6 +91,7 @@ class _Display:
             "executions": f"{now.executions:,}",
             "rate": per_second(now.executions / seconds),
             "diversity": f"{points[-1]['diversity'] if points else 0:.2f} bits",
+            "W": f"{now.candidates:.0f}",
             "corpus": f"{now.corpus:,}",
             "findings": str(now.findings),
             "time left": f"{max(0.0, seconds / done - seconds):.0f} s" if done else "?",

@@ -29,6 +29,7 @@ class Batch:
     steps: list[Step] = field(default_factory=list)  # how each input was made; empty for given inputs
     # What the worker is to do with the inputs, given those and the seconds that it may take.
     request: Callable[[list[Input], float], Request[Any]] = RunBatch
+    width: int | None = None  # W, the candidates that were made for each input; None if no chooser made them
     stage: "Stage | None" = None  # the one that made it, which the search fills in
 
     @property

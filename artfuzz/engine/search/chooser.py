@@ -2,20 +2,23 @@
 
 import random
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from contextlib import chdir
+from itertools import compress
 from typing import Any
 
 import numpy as np
 
 from artfuzz.engine.search.batch import Batch, Origin
 from artfuzz.engine.search.corpus import Corpus
-from artfuzz.engine.settings.settings import Settings
+from artfuzz.engine.search.narrowing import LEAST_WIDTH, Families, Narrowing, family_size
+from artfuzz.engine.search.recent import RecentInputs
+from artfuzz.engine.settings.settings import Part, Settings
 from artfuzz.errors import UsageError
 from artfuzz.inputs.dictionary import Dictionary
 from artfuzz.inputs.source import CustomSource, Parent, Source, Step
 from artfuzz.inputs.space import Space
-from artfuzz.qgrams.packed import Array
+from artfuzz.knobs import K
 from artfuzz.qgrams.selector import make_strategy
 from artfuzz.qgrams.strategies.batched import BatchedEntropy
 from artfuzz.qgrams.strategies.strategy import Shortest, Strategy, best_of_each
@@ -26,6 +29,13 @@ from artfuzz.worker.protocol.basics import Input, LoadError
 # How many edits lie between a candidate and its parent, and how often. Most get one, which is likeliest to leave a
 # valid input valid. A candidate with none is made from nothing, so that the search is never tied to its corpus.
 EDIT_CHANCES = {0: 0.12, 1: 0.48, 2: 0.25, 4: 0.15}
+# Where nothing is chosen, a large batch takes several inputs from each step, which halves what they cost to make.
+_STEPS_OF_A_LARGE_BATCH = int(K("STEPS", 256))
+_MOST_SIBLINGS = int(K("SIB", 8))
+# A small corpus soon runs out of near neighbours. So while much of a batch has run already, each step gets more edits.
+_FRESH_SHARE_TO_GO_FURTHER = 0.6
+_FRESH_SHARE_TO_COME_BACK = 0.85
+_MOST_EXTRA_EDITS = int(K("EXTRA", 3))
 _FROM_NOTHING = Step(Parent(""), edits=0)
 _LOADING = threading.Lock()  # A cluster's tasks are threads, which share a current directory.
 
@@ -59,7 +69,8 @@ class Chooser:
         self._rng = array_rng
         self._corpus = corpus
         self._empty = space.empty
-        self._recent = _RecentInputs()
+        self._recent = RecentInputs()
+        self._extra_edits = 0
 
         self._source: Source
         if settings.generator is None:
@@ -71,6 +82,14 @@ class Chooser:
                 "--generator makes str or bytes, which this target does not take. Annotate ranges instead."
             )
         self.tokens, self.selection = self._make_selection(settings, space, dictionary)
+        self._narrowing = None
+        if isinstance(self.selection, BatchedEntropy) and settings.uses(Part.ACCEPTANCE):
+            self._narrowing = Narrowing(self.selection, array_rng)
+
+    @property
+    def narrows(self) -> bool:
+        """Whether the candidates are narrowed to those that may be accepted, before the strategy chooses."""
+        return self._narrowing is not None
 
     def _make_selection(self, settings: Settings, space: Space, dictionary: Dictionary) -> tuple[str, Strategy[Input]]:
         """The strategy, after the name of the tokens that it looks at. That is empty if it looks at none."""
@@ -96,18 +115,54 @@ class Chooser:
 
     def batch(self, size: int, width: int) -> Batch:
         """Up to `size` inputs, each the best of `width` candidates. Those that ran lately are left out."""
-        if not self.chooses:
-            width = 1
-        steps = self._steps(size)
-        inputs = list(self._source.candidates(steps, width))
-        if width > 1:
-            inputs = [inputs[index] for index in self._choose(inputs, width)]
-        batch = Batch(Origin.MADE, inputs, steps)
+        if not self.chooses or width == 1:
+            batch = self._unchosen(size)
+        elif self._narrowing and width >= LEAST_WIDTH:
+            batch = self._narrowed(self._narrowing, size, width)
+        else:
+            batch = self._chosen(size, width)
         if not self.mutates:
             return batch
-        fresh = self._recent.add(inputs)
+        fresh = self._recent.add(batch.inputs)
+        self._adapt_edits(len(fresh) / len(batch.inputs))
         # A tiny input space may have nothing new left, and the run must still move on.
         return batch.only(fresh) if fresh else batch
+
+    def learn(self, inputs: Sequence[Input], were_accepted: Sequence[bool]) -> None:
+        """Take note of which inputs the target accepted, whichever stage made them."""
+        self._source.learn(list(compress(inputs, were_accepted)))
+        if self._narrowing:
+            self._narrowing.note(inputs, were_accepted)
+
+    def sample(self, count: int) -> list[Input]:
+        """Make candidates for a stage's own use. They are not counted as run."""
+        return self._unchosen(count).inputs
+
+    def _adapt_edits(self, fresh_share: float) -> None:
+        if fresh_share < _FRESH_SHARE_TO_GO_FURTHER:
+            self._extra_edits = min(self._extra_edits + 1, _MOST_EXTRA_EDITS)
+        elif fresh_share > _FRESH_SHARE_TO_COME_BACK:
+            self._extra_edits = max(self._extra_edits - 1, 0)
+
+    def _unchosen(self, size: int) -> Batch:
+        siblings = min(max(1, size // _STEPS_OF_A_LARGE_BATCH), _MOST_SIBLINGS) if self.mutates else 1
+        steps = self._steps(size // siblings)
+        inputs = list(self._source.candidates(steps, siblings))
+        return Batch(Origin.MADE, inputs, [step for step in steps for _ in range(siblings)], width=1)
+
+    def _chosen(self, size: int, width: int) -> Batch:
+        steps = self._steps(size)
+        candidates = list(self._source.candidates(steps, width))
+        return Batch(Origin.MADE, [candidates[index] for index in self._choose(candidates, width)], steps, width=width)
+
+    def _narrowed(self, narrowing: Narrowing, size: int, width: int) -> Batch:
+        siblings = family_size(width)
+        steps = self._steps(size * width // siblings)
+        candidates = list(self._source.candidates(steps, siblings))
+        is_of_accepted = np.array([step.parent.is_accepted and step.edits > 0 for step in steps])
+        chosen = narrowing.choose(Families(candidates, siblings, self._recent.mask(candidates), is_of_accepted), size)
+        inputs = [candidates[index] for index in chosen]
+        return Batch(Origin.MADE, inputs, [steps[index // siblings] for index in chosen], width=width)
 
     def _steps(self, size: int) -> list[Step]:
         """For each input of the batch: the parent of its candidates, and how many edits away they lie."""
@@ -119,8 +174,9 @@ class Chooser:
             parents = [Parent(self._empty)] * size
         else:
             return [_FROM_NOTHING] * size
-        edits = self._rng.choice(list(EDIT_CHANCES), size, p=list(EDIT_CHANCES.values())).tolist()
-        return list(map(Step, parents, edits))
+        edits = self._rng.choice(list(EDIT_CHANCES), size, p=list(EDIT_CHANCES.values()))
+        edits[edits > 0] += self._extra_edits
+        return list(map(Step, parents, edits.tolist()))
 
     def _choose(self, candidates: list[Input], width: int) -> list[int]:
         """The index of the best candidate in each group of `width`."""
@@ -131,29 +187,3 @@ class Chooser:
         chosen = best_of_each(scores, width)
         self.selection.add([candidates[index] for index in chosen])
         return chosen
-
-
-class _RecentInputs:
-    """The hashes of the inputs that ran lately. When it is full, it forgets the older half, so memory stays flat."""
-
-    _HALF = 1 << 16
-
-    def __init__(self) -> None:
-        self._newer: set[int] = set()
-        self._older: set[int] = set()
-
-    def mask(self, inputs: list[Input]) -> Array:
-        """For each input, whether it is in the newer half. This sees every candidate, hence no Python loop."""
-        return np.fromiter(map(self._newer.__contains__, map(hash, inputs)), bool, len(inputs))
-
-    def add(self, inputs: list[Input]) -> list[int]:
-        """Add the inputs, and return the indices of those that were not there."""
-        newer, older = self._newer, self._older
-        fresh = []
-        for index, key in enumerate(map(hash, inputs)):
-            if key not in newer and key not in older:
-                newer.add(key)
-                fresh.append(index)
-        if len(newer) > self._HALF:
-            self._newer, self._older = set(), newer
-        return fresh

@@ -5,14 +5,15 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 
 from artfuzz.inputs.source import Parent
+from artfuzz.knobs import K
 from artfuzz.worker.protocol.basics import Input
 
 MAX_PARENTS = 20_000  # Picking costs time in proportion, and a corpus this large gains little from more.
 # A seed is valid and meaningful, which few of its descendants are, so it is picked this many times as often.
-_SEED_APPEAL = 20
+_SEED_APPEAL = K("SEED", 20)
 # Short inputs run faster, and an edit to one is likelier to touch the part that matters. An input of this length has
 # half the appeal of an empty one.
-_HALVING_LENGTH = 8
+_HALVING_LENGTH = K("HALF", 8)
 # A parent's appeal fades with the square root of its picks, counted in these, so that newcomers get their turn.
 _FADING_PICKS = 20
 
@@ -33,14 +34,14 @@ class Corpus:
     def inputs(self) -> list[Input]:
         return [parent.value for parent in self.parents]
 
-    def add(self, value: Input, literals: Sequence[list[str]] = (), focus: int = -1) -> None:
+    def add(self, value: Input, literals: Sequence[list[str]] = (), focus: int = -1, is_accepted: bool = False) -> None:
         """Add an input, unless it is there or the corpus is full. `Parent` explains the other arguments."""
         if value in self._known or len(self) == MAX_PARENTS:
             return
         appeal = _SEED_APPEAL if value in self.seeds else 1
         self._appeal[len(self)] = appeal / (1 + len(value) / _HALVING_LENGTH)
         self._known.add(value)
-        self.parents.append(Parent(value, literals, focus))
+        self.parents.append(Parent(value, literals, focus, is_accepted))
 
     def favour(self, index: int, factor: float) -> None:
         """Pick this parent so many times as often, for a reason that the search does not know."""

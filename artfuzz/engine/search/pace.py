@@ -1,7 +1,11 @@
 """How many inputs a batch holds, and from how many candidates each is chosen (the width, W)."""
 
+from artfuzz.engine.search.chooser import Chooser
+from artfuzz.engine.search.narrowing import LEAST_WIDTH
 from artfuzz.engine.settings.settings import Part, Settings
+from artfuzz.execution.processors import PROCESSORS
 from artfuzz.inputs.space import Space
+from artfuzz.knobs import K
 from artfuzz.worker.channel import MAX_BATCH
 
 # No input learns from another of its batch. Under --runs the clock may not say how long feedback has been waiting, so
@@ -9,15 +13,18 @@ from artfuzz.worker.channel import MAX_BATCH
 MAX_UNTIMED_BATCH = 1024
 # Making a batch costs some 10 ms whatever its size. So batches are short at first, when feedback comes thick and a bug
 # may be near, and then lengthen, by one second for every six that the search has run.
-_FIRST_BATCH_SECONDS = 0.06
-_LONGEST_BATCH_SECONDS = 0.3
+_FIRST_BATCH_SECONDS = K("FIRST", 0.06)
+_LONGEST_BATCH_SECONDS = K("LONGEST", 0.3)
 _LENGTHENING = 1 / 6
 # These bound the memory that the candidates of one batch take.
 _MAX_CHARACTERS = 1 << 20
 _MAX_CANDIDATES = 1 << 15
-# Selection has not been shown to find bugs sooner (docs/benchmarks.md), so it may add only this much to an execution.
-_SELECTION_SHARE = 0.08
+# What the candidates for an input may cost, as a share of its execution. While the worker waits for them, that is time
+# lost. On a spare core they need only be ready before it is done, with a margin for batches that end early.
+_SHARE_WHILE_WAITING = K("SHARE", 0.15)
+_SHARE_ON_A_SPARE_CORE = K("SPARE", 0.5)
 _ADAPTIVE_STRATEGIES = ("entropy", "rarity")  # The others are there to be compared, at the W that was asked for.
+_WIDEST_NARROWED = 400
 # A batch of fewer candidates shows the fixed cost of a batch rather than the cost of a candidate.
 _CANDIDATES_TO_MEASURE = 200
 
@@ -25,16 +32,24 @@ _CANDIDATES_TO_MEASURE = 200
 class Pace:
     """It keeps running averages of what things cost. Under --runs it uses no time, so that a seeded run repeats."""
 
-    def __init__(self, settings: Settings, space: Space, strategy: str, longest_seed: int = 0) -> None:
+    def __init__(self, settings: Settings, space: Space, chooser: Chooser, longest_seed: int = 0) -> None:
         self._is_timed = settings.is_timed
-        self._widest = settings.candidates or space.width
-        self._adapts_width = (
+        # Whether a batch is made while the last one runs. It then lacks that one's feedback, so the core must be free.
+        self.makes_ahead = settings.is_timed and chooser.mutates and settings.jobs < PROCESSORS
+        self.adapts_width = (
             settings.is_timed
             and settings.candidates is None
             and settings.uses(Part.ADAPTIVE_W)
-            and strategy in _ADAPTIVE_STRATEGIES
+            and chooser.strategy in _ADAPTIVE_STRATEGIES
             and space.mutates
         )
+        self.widest = settings.candidates or space.width
+        if not chooser.chooses:
+            self.widest = 1
+        elif self.adapts_width and chooser.narrows:
+            self.widest = _WIDEST_NARROWED  # Without narrowing, the best of so many would be mere noise.
+        self._narrowest = LEAST_WIDTH if chooser.narrows else 2  # of the widths that are worth having
+        self._selection_share = _SHARE_ON_A_SPARE_CORE / settings.jobs if self.makes_ahead else _SHARE_WHILE_WAITING
         self._is_one_by_one = not space.mutates  # Each walk over pages depends on what the last one covered.
         self._has_generator = settings.generator is not None
 
@@ -48,10 +63,10 @@ class Pace:
     @property
     def width(self) -> int:
         """W: the more an execution costs, the more candidates it is worth making for it."""
-        if not self._adapts_width:
-            return self._widest
-        affordable = int(_SELECTION_SHARE * self.execution_seconds / self._candidate_seconds)
-        return min(self._widest, 1 + affordable)
+        if not self.adapts_width:
+            return self.widest
+        affordable = int(self._selection_share * self.execution_seconds / self._candidate_seconds)
+        return min(self.widest, affordable) if affordable >= self._narrowest else 1
 
     def batch_size(self, executions: int, elapsed: float) -> int:
         """The size of the next batch. It grows with the run, up to the limits of memory and time."""

@@ -22,7 +22,7 @@ from artfuzz.engine.settings.settings import Part, Settings
 from artfuzz.execution.reports import Answered, Report
 from artfuzz.inputs.dictionary import Dictionary
 from artfuzz.inputs.space import Space
-from artfuzz.worker.messages import FAILED, Feature, Novel
+from artfuzz.worker.messages import ACCEPTED, FAILED, Feature, Novel
 from artfuzz.worker.protocol.basics import Input, as_bytes, as_text
 from artfuzz.worker.protocol.description import Literals
 
@@ -56,25 +56,16 @@ class Search:
         self.dictionary.add(literals if settings.uses(Part.LITERALS) else [])
         self.dictionary.add_given(given.entries)
 
-        self._pace = Pace(settings, space, self.chooser.strategy, longest_seed)
+        self.pace = Pace(settings, space, self.chooser, longest_seed)
         self._avoidance = Avoidance(settings.is_timed)
         self._stages = make_stages(
-            Materials(settings, space, max_len, rng, self.dictionary, self.corpus, self.chooser, self._pace)
+            Materials(settings, space, max_len, rng, self.dictionary, self.corpus, self.chooser, self.pace)
         )
         self._queue: deque[Batch] = deque()  # what runs before any stage is asked
+        self._made_ahead: deque[Batch] = deque()  # what runs after that
         self._counts_inherited = True  # whether the q-grams of inherited inputs are still to be counted
         self._handed_out = 0
         self._executions = 0
-
-    @property
-    def execution_seconds(self) -> float:
-        """What one execution usually takes."""
-        return self._pace.execution_seconds
-
-    @property
-    def making_seconds(self) -> float:
-        """The time spent on making and choosing candidates."""
-        return self._pace.making_seconds
 
     @property
     def repeat_seconds(self) -> float:
@@ -122,13 +113,34 @@ class Search:
         """What is queued, or else the batch of the first stage that has one. None when there is nothing to run."""
         if self._queue:
             return self._queue.popleft()
-        if self._runs_left <= 0 or not makes_inputs:
+        if not makes_inputs:
+            return None
+        batch = self._made_ahead.popleft() if self._made_ahead else self._ask_stages(elapsed)
+        return self._without_costly(batch, elapsed) if batch else None
+
+    @property
+    def has_batch_ready(self) -> bool:
+        """Whether `next_batch` would return at once, with a batch that need not wait for what is yet to be learnt."""
+        return bool(self._made_ahead)
+
+    def make_ahead(self, elapsed: float) -> None:
+        """While the workers are busy: make a batch for the next one that is free, if there is a core to do it on.
+
+        A probe does not count, since it is over before another batch could be made.
+        """
+        is_wanted = self.pace.makes_ahead and sum(batch.is_counted for batch in self._made_ahead) < self._settings.jobs
+        while is_wanted and (batch := self._ask_stages(elapsed)):
+            self._made_ahead.append(batch)
+            is_wanted = not batch.is_counted
+
+    def _ask_stages(self, elapsed: float) -> Batch | None:
+        if self._runs_left <= 0:
             return None
         spent = Spent(elapsed, self._executions, self._handed_out, self._runs_left)
         for stage in self._stages:
             batch = stage.next_batch(spent)
             if batch is not None:
-                return self._without_costly(self._accept(batch, stage), elapsed)
+                return self._accept(batch, stage)
         return None
 
     @property
@@ -157,13 +169,18 @@ class Search:
 
     # Learning.
 
-    def learn(self, batch: Batch, report: Answered[Any], elapsed: float) -> Lesson:
-        """Learn from a worker's report. It may cover only the start of the batch; the rest is handed out again."""
-        lesson = Lesson()
+    def take_back(self, batch: Batch, report: Report, elapsed: float) -> None:
+        """Note what a batch cost. The report may cover only its start; the rest is handed out again."""
         if batch.origin is not Origin.PROBE:
             self._note_costs(batch, report)
-            lesson = self._keep_what_is_new(batch, report)
             self._queue_the_rest(batch, report, elapsed)
+
+    def learn(self, batch: Batch, report: Answered[Any]) -> Lesson:
+        """Learn from a batch that has been taken back. This takes a while, so the worker may have its next by now."""
+        lesson = Lesson()
+        if batch.origin is not Origin.PROBE:
+            self.chooser.learn(batch.inputs[: len(report.verdicts)], report.were_accepted())
+            lesson = self._keep_what_is_new(batch, report)
         if batch.is_given:
             lesson.kept = self._take_given(batch, report)
         if batch.stage is not None:
@@ -178,7 +195,7 @@ class Search:
         if report.died:
             self._avoidance.note_death(batch.inputs[done - 1], report.failures[done - 1], report.lost_seconds)
         else:
-            self._pace.ran(done, report.seconds)
+            self.pace.ran(done, report.busy_seconds)
 
     def _queue_the_rest(self, batch: Batch, report: Report, elapsed: float) -> None:
         rest = batch.after(len(report.verdicts))
@@ -193,7 +210,8 @@ class Search:
         ran = batch.inputs[: len(report.verdicts)]
         if ran and (batch.origin is Origin.SEEDS or self._counts_inherited):
             self.chooser.selection.add(ran)
-        self.adopt(_survivors(batch, report))
+        for value, is_accepted in zip(_survivors(batch, report), report.were_accepted(), strict=False):
+            self.corpus.add(value, is_accepted=is_accepted)
         return [value for value, verdict in zip(ran, report.verdicts, strict=True) if verdict < FAILED]
 
     def _tell_stage(self, stage: Stage, batch: Batch, report: Answered[Any]) -> None:
@@ -220,7 +238,7 @@ class Search:
             value = batch.inputs[novel.index]
             is_kept_already = bool(lesson.kept) and lesson.kept[-1] == value
             if self._may_guide(new) and novel.index not in report.failures and not is_kept_already:
-                self._add_parent(batch, novel.index, literals)
+                self._add_parent(batch, novel.index, literals, report.verdicts[novel.index] == ACCEPTED)
                 lesson.kept.append(value)
         return lesson
 
@@ -238,13 +256,13 @@ class Search:
         """Whether the search may act on these. `compare` measures branches even for one that may not use them."""
         return self._settings.uses(Part.BRANCHES) or any(not isinstance(feature, int) for feature in features)
 
-    def _add_parent(self, batch: Batch, index: int, literals: Sequence[list[str]]) -> None:
+    def _add_parent(self, batch: Batch, index: int, literals: Sequence[list[str]], is_accepted: bool) -> None:
         value = batch.inputs[index]
         parent = batch.parent_of(index)
         if parent is None:
-            self.corpus.add(value, literals)
+            self.corpus.add(value, literals, is_accepted=is_accepted)
         else:
-            self.corpus.add(value, literals or parent.literals, focus=_first_difference(value, parent.value))
+            self.corpus.add(value, literals or parent.literals, _first_difference(value, parent.value), is_accepted)
 
 
 def _survivors(batch: Batch, report: Report) -> list[Input]:

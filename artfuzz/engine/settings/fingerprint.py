@@ -32,6 +32,12 @@ def fingerprint(settings: Settings, host: Host, given: Given, more_files: Iterab
     return sha1(as_bytes(text))[:_LENGTH]
 
 
+def search_fingerprint() -> str:
+    """Hash artfuzz's own source. A version number would not do, since it stays the same over many commits."""
+    package = Path(__file__).parents[2]
+    return sha1(b"".join(read_bytes(file) for file in sorted(package.rglob("*.py"))))[:_LENGTH]
+
+
 def _settings_in_words(settings: Settings) -> str:
     """Where and how widely the work runs, and its seed, are no part of it."""
     essence = replace(settings, jobs=1, cluster=None, out=None, junit=None, seed=None, cwd="", pythonpath="")

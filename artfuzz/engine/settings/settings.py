@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from artfuzz.execution.interpreters import python_path
+from artfuzz.inputs.source import Edits
 from artfuzz.triage.findings.recipes import spec_of
 from artfuzz.worker.loading.earlier import label_of
 from artfuzz.worker.loading.specs import is_graph
@@ -23,10 +24,13 @@ class Part(Word):
 
     LITERALS = "literals"
     TEXT_EDITS = "text-edits"
+    STRUCTURE = "structure"
+    BINARY_EDITS = "binary-edits"
     FEEDBACK = "feedback"
     BRANCHES = "branches"
     COMPARISONS = "comparisons"
     MIX = "mix"  # There is no such part to switch off, but scripts may name it.
+    ACCEPTANCE = "acceptance"
     ADAPTIVE_W = "adaptive-w"
     AVOIDANCE = "avoidance"
 
@@ -66,6 +70,10 @@ class Settings(Recipe):
         if part is Part.BRANCHES and Part.FEEDBACK in self.without:
             return False  # Branches are one half of the feedback.
         return part not in self.without
+
+    @property
+    def edits(self) -> Edits:
+        return Edits(self.uses(Part.TEXT_EDITS), self.uses(Part.STRUCTURE), self.uses(Part.BINARY_EDITS))
 
     @property
     def is_timed(self) -> bool:

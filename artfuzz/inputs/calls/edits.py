@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from itertools import compress, islice
 
 from artfuzz.inputs.calls.steps import Call, Steps
-from artfuzz.inputs.source import Step
+from artfuzz.inputs.source import Source, Step
 from artfuzz.inputs.typed.drawing import Values
 from artfuzz.inputs.typed.edits import ArgumentSource
 from artfuzz.inputs.typed.forms.fields import Arguments
@@ -21,7 +21,7 @@ _REDRAW = 0.8
 _REPEAT = 0.9  # From here on, a call is deleted.
 
 
-class CallSource:
+class CallSource(Source):
     """The `Source` for call sequences."""
 
     def __init__(self, values: Values, methods: Mapping[str, Arguments], max_calls: int) -> None:

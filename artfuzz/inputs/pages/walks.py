@@ -3,7 +3,7 @@
 from collections.abc import Container, Hashable, Sequence
 from functools import cache
 
-from artfuzz.inputs.source import Step
+from artfuzz.inputs.source import Source, Step
 from artfuzz.inputs.typed.drawing import Values
 from artfuzz.inputs.typed.forms.fields import Arguments
 from artfuzz.inputs.typed.stored import encode
@@ -11,7 +11,7 @@ from artfuzz.worker.protocol.interface import Graph
 from artfuzz.worker.protocol.shapes import Json
 
 
-class WalkSource:
+class WalkSource(Source):
     """The `Source` for walks. Each is a random walk, extended by a shortest way to an edge that is not covered yet."""
 
     def __init__(

@@ -66,7 +66,7 @@ class _Table:
 
 
 class Mutator:
-    """The source of candidates for text. Without `knows_text`, it has only the plain edits."""
+    """Edits texts, and bytes as texts. Without `knows_text`, it has only the plain edits."""
 
     def __init__(
         self,
@@ -81,10 +81,10 @@ class Mutator:
         self._fresh_weights = _FRESH_TEXT if knows_text else _FRESH_PLAIN
 
     def candidates(self, steps: Sequence[Step], width: int) -> list[str]:
-        return self.variants((step.parent.value for step in steps), steps, width)
-
-    def variants(self, texts: Iterable[str], steps: Sequence[Step], width: int) -> list[str]:
-        """Make `width` candidates for each step, from a text that stands for its parent."""
+        """Make `width` candidates for each step."""
+        texts: Iterable[str] = map(attrgetter("parent.value"), steps)
+        if isinstance(steps[0].parent.value, bytes):
+            texts = (step.parent.value.decode("latin-1") for step in steps)
         limit = self._kit.max_len
         parents = np.fromiter(texts, object, len(steps))
         nearby = np.fromiter(map(attrgetter("parent.literals"), steps), object, len(steps))

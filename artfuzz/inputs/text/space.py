@@ -6,10 +6,13 @@ from functools import partial
 
 from artfuzz.inputs.dictionary import Dictionary
 from artfuzz.inputs.passes import Pass
-from artfuzz.inputs.source import Source
+from artfuzz.inputs.source import ALL_EDITS, Edits, Source
 from artfuzz.inputs.space import Space
 from artfuzz.inputs.text.mutator import Mutator
+from artfuzz.inputs.text.recombining import Recombiner
 from artfuzz.inputs.text.shrinking import TextPass, text_passes
+from artfuzz.inputs.text.source import TextSource
+from artfuzz.inputs.text.stock import Stock
 from artfuzz.qgrams.packed import Tokenizer
 from artfuzz.qgrams.tokens import chars
 from artfuzz.worker.messages import Feature
@@ -19,11 +22,16 @@ from artfuzz.worker.protocol.basics import Input, InputKind, as_text
 class TextSpace(Space):
     kind = InputKind.STR
 
-    def __init__(self, knows_text: bool = True) -> None:
-        self.knows_text = knows_text
+    def __init__(self, edits: Edits = ALL_EDITS) -> None:
+        self.edits = edits
 
     def source(self, rng: random.Random, dictionary: Dictionary, max_len: int, covered: Set[Feature]) -> Source:
-        return Mutator(rng, dictionary, max_len, self.knows_text)
+        return self.text_source(rng, dictionary, max_len, Stock(rng, dictionary))
+
+    def text_source(self, rng: random.Random, dictionary: Dictionary, max_len: int, stock: Stock) -> TextSource:
+        mutator = Mutator(rng, dictionary, max_len, self.edits.text, stock)
+        recombiner = Recombiner(rng, dictionary.words) if self.edits.text and self.edits.structure else None
+        return TextSource(rng, max_len, mutator, recombiner)
 
     def tokenizers(self, dictionary: Dictionary) -> dict[str, Tokenizer[Input]]:
         return {"chars": chars, "words": dictionary.words}

@@ -2,12 +2,11 @@
 
 import random
 import re
-from collections.abc import Sequence
 from functools import lru_cache
-from typing import TypeVar
 
 import numpy as np
 
+from artfuzz.inputs.picking import pick
 from artfuzz.inputs.text.pieces import (
     LITERAL,
     Around,
@@ -23,7 +22,6 @@ from artfuzz.inputs.text.pieces import (
 from artfuzz.inputs.text.spans import Unit
 from artfuzz.inputs.text.stock import MARKS, PAIRS, Shelf
 
-_Option = TypeVar("_Option")
 _TOKEN = re.compile(r"[A-Za-z_]+|[0-9]+|.", re.DOTALL)
 _PHRASE = re.compile(r"""(\W?)([A-Za-z_]+)(\W{1,3}?(?:"[^"]{0,30}"|'[^']{0,30}'|\w+[)\]}>;]?))""")
 _BRACKETS = PAIRS[:4]
@@ -36,10 +34,6 @@ _GRAFT_CHARACTERS = 40
 _SWARM_SOURCES = (own(Unit.TOKEN), own(Unit.MARK), other(Unit.MARK), stocked(Shelf.MARK), LITERAL)
 _SWARM_TOKENS = 4
 _LONGEST_SWARM = 12  # and two more; most are much shorter
-
-
-def _pick(options: Sequence[_Option], rng: random.Random) -> _Option:
-    return options[int(rng.random() * len(options))]  # This takes a third of the time of rng.choice.
 
 
 @lru_cache(maxsize=_CACHED_INPUTS)
@@ -84,7 +78,7 @@ def graft(around: Around, rng: random.Random) -> str:
 def phrase_for(name: str, own_text: str, other_text: str, rng: random.Random) -> str:
     """This name with a value or arguments, as one of the two inputs writes them for some other name."""
     model = other_text if rng.random() < 0.7 else own_text
-    before, _, after = _pick(_phrases(model), rng)
+    before, _, after = pick(_phrases(model), rng)
     return before + name + after
 
 
@@ -96,22 +90,22 @@ def phrase(around: Around, rng: random.Random) -> str:
 @from_surroundings
 def groups(around: Around, rng: random.Random) -> str:
     """Mostly a word, and then up to three pairs of brackets that may be empty, as in `f(a)()`."""
-    opener, closer = tuple(_pick([pair for pair in _BRACKETS_AND_QUOTES if pair[0] in around.own] or _BRACKETS, rng))
+    opener, closer = tuple(pick([pair for pair in _BRACKETS_AND_QUOTES if pair[0] in around.own] or _BRACKETS, rng))
     tokens = _tokens(around.own)
     bracketed = []
     for _ in range(3):
         start = int(rng.random() * len(tokens))
-        inside = tokens[start : start + _pick((0, 1, 1, 2), rng)]
+        inside = tokens[start : start + pick((0, 1, 1, 2), rng)]
         bracketed.append(opener + "".join(inside) + closer)
     word = around.literal if rng.random() < 0.7 else ""
-    return word + "".join(bracketed[: _pick((1, 2, 3), rng)])
+    return word + "".join(bracketed[: pick((1, 2, 3), rng)])
 
 
 @from_surroundings
 def indented(around: Around, rng: random.Random) -> str:
     """The span with the same start on every line, which is how formats made of lines nest."""
-    starts = (_tokens(around.other)[0], _pick(_marks(around.other), rng), " ")
-    start = _pick(starts, rng) + _pick(("", " "), rng)
+    starts = (_tokens(around.other)[0], pick(_marks(around.other), rng), " ")
+    start = pick(starts, rng) + pick(("", " "), rng)
     return start + around.span.replace("\n", "\n" + start)
 
 

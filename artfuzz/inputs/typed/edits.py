@@ -9,7 +9,7 @@ from collections import Counter
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from artfuzz.inputs.source import NO_FOCUS, Step
+from artfuzz.inputs.source import NO_FOCUS, Source, Step
 from artfuzz.inputs.text.mutator import Mutator
 from artfuzz.inputs.typed.drawing import Values
 from artfuzz.inputs.typed.forms.form import Form, Site, root, values_within
@@ -46,7 +46,7 @@ class _TextEdit(NamedTuple):
     form: Text
 
 
-class ArgumentSource:
+class ArgumentSource(Source):
     """The `Source` for inputs of one form."""
 
     def __init__(self, values: Values, form: Form, knows_text: bool = True) -> None:

@@ -11,7 +11,7 @@ from typing import NamedTuple, cast
 
 from artfuzz.engine.campaign import Campaign
 from artfuzz.engine.result import graph_record
-from artfuzz.engine.settings.fingerprint import fingerprint
+from artfuzz.engine.settings.fingerprint import fingerprint, search_fingerprint
 from artfuzz.engine.settings.options import checked
 from artfuzz.engine.settings.settings import Settings, new_seed
 from artfuzz.formats.files import read_document, write_document
@@ -147,12 +147,19 @@ class Comparison:
             identity = fingerprint(self.settings, host, campaign.given, files, ids)
         return _Prepared(TrialMaterials(catalogue.sources, catalogue.mutants, campaign.given), campaign.space, identity)
 
-    def _resume(self, identity: str) -> Path:
+    def _resume(self, task: str) -> Path:
         """Read the stored trials, and return their folder. Without --seed, the latest seed is used again.
 
-        Trials are filed by the code and settings that they ran with, so stale ones are never mixed in.
+        Trials are filed by the user's code and settings, and by the search that ran them, so stale ones are never
+        mixed in. The same strategy's name may well mean something else to another version of artfuzz.
         """
         root = self.settings.folder / "trials"
+        identity = f"{task}.{search_fingerprint()}"
+        if any(root.glob(f"{task}*/*.json")) and not any(root.glob(f"{identity}-*")):
+            self.notices.append(
+                f"The trials in {root} are from another version of artfuzz, whose search may differ. "
+                "They are kept, but not used."
+            )
         if self.settings.seed is None:
             latest = max(root.glob(f"{identity}-*"), key=lambda path: path.stat().st_mtime, default=None)
             seed = int(latest.name.removeprefix(f"{identity}-")) if latest else new_seed()

@@ -8,8 +8,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from artfuzz.qgrams.grams import mix_in, offsets_with_pads, padded_for_hashing
-from artfuzz.qgrams.packed import MIX, Array, Item, Packed, Tokenizer
+from artfuzz.qgrams.grams import hashed_grams
+from artfuzz.qgrams.packed import Array, Item, Packed, Tokenizer
 from artfuzz.qgrams.strategies.entropy import entropy_terms
 from artfuzz.qgrams.strategies.strategy import GramCounts, Strategy
 
@@ -26,7 +26,10 @@ class BatchedEntropy(Strategy[Item]):
         self._sum = 0.0  # S
 
     def scores(self, candidates: Sequence[Item]) -> Array:
-        slots = self._slots(candidates)
+        return self.scores_of_tokens(self.tokenize(candidates))
+
+    def scores_of_tokens(self, tokens: Packed) -> Array:
+        slots = hashed_grams(tokens, self.q, _BITS)
         running_gain = np.append(0, np.cumsum(self._gains.take(slots.values)))
         gains = np.diff(running_gain[slots.offsets])
         totals = np.maximum(self._total + slots.lengths, 1)
@@ -34,7 +37,10 @@ class BatchedEntropy(Strategy[Item]):
         return entropies
 
     def add(self, inputs: Sequence[Item]) -> None:
-        self.absorb(*np.unique(self._slots(inputs).values, return_counts=True))
+        self.add_tokens(self.tokenize(inputs))
+
+    def add_tokens(self, tokens: Packed) -> None:
+        self.absorb(*np.unique(hashed_grams(tokens, self.q, _BITS).values, return_counts=True))
 
     def counted(self) -> GramCounts:
         slots = np.flatnonzero(self._counts)
@@ -47,13 +53,3 @@ class BatchedEntropy(Strategy[Item]):
         self._gains[keys] = entropy_terms(after + 1) - entropy_terms(after)
         self._sum += float((entropy_terms(after) - entropy_terms(before)).sum())
         self._total += int(counts.sum())
-
-    def _slots(self, inputs: Sequence[Item]) -> Packed:
-        """The place in the table of each q-gram of each input."""
-        tokens = self.tokenize(inputs)
-        values = padded_for_hashing(tokens, self.q - 1)
-        size = len(values) - self.q + 1
-        hashes = values[:size] * MIX
-        for step in range(1, self.q):
-            mix_in(hashes, values[step : step + size])
-        return Packed(hashes >> (32 - _BITS), offsets_with_pads(tokens, self.q - 1))

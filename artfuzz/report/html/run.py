@@ -28,7 +28,10 @@ def run_section(run: RunDocument, folder: Path) -> Iterator[Html]:
     if run["interrupted"]:
         effort += ", interrupted"
     corpus = counted(run["corpus"], "input")
-    yield tag("p", f"{effort}. Strategy {run['strategy']}, seed {run['seed']}, {corpus} in the corpus.")
+    strategy = run["strategy"]
+    if "candidates" in run and strategy != "random":
+        strategy += f" with a mean W of {run['candidates']:.1f}"
+    yield tag("p", f"{effort}. Strategy {strategy}, seed {run['seed']}, {corpus} in the corpus.")
     for notice in run["notices"]:
         yield tag("p", notice, Style.WARNING)
     graph = run["graph"]

@@ -30,7 +30,7 @@ ARITHMETIC: dict[type, Callable[[Any, Any], Any]] = {
 _EXPLOSIVE = (ast.Pow, ast.LShift, ast.RShift)
 _MAX_EXPONENT = 128
 _MAX_NUMBER = 1 << 256
-_FUNCTIONS = frozenset({"abs", "float", "int", "len", "ord"})
+_FUNCTIONS = frozenset({"abs", "float", "int", "len", "ord", "sum"})
 _PLAIN = (int, float, str, bytes, bytearray, list, tuple, dict)  # Those functions run no other code on these.
 
 _TEXT_METHODS = frozenset({"lower", "upper", "casefold", "strip", "lstrip", "rstrip"})
@@ -60,7 +60,7 @@ def peek(node: ast.expr, frame: FrameType) -> Any:
             return ARITHMETIC[type(node.op)](left, right)
     if isinstance(node, ast.Call) and isinstance(node.func, ast.Name) and node.func.id in _FUNCTIONS:
         [argument] = [peek(each, frame) for each in node.args]
-        if type(argument) in _PLAIN:
+        if type(argument) in _PLAIN and (node.func.id != "sum" or all(type(each) in (int, float) for each in argument)):
             return getattr(builtins, node.func.id)(argument)
     if isinstance(node, ast.Call) and not node.args:
         method = node.func

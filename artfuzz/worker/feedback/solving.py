@@ -96,7 +96,11 @@ def _parts(node: ast.expr, goal: Any, frame: FrameType, formulas: Formulas) -> I
         peek(node, frame)  # This refuses all but a few built-in functions.
         [argument] = node.args
         value = peek(argument, frame)
-        yield argument, Change(value, _argument_for(node.func.id, goal, value))
+        if node.func.id == "sum":
+            largest = max(value, key=abs)  # It is the easiest to find in the input.
+            yield argument, Change(largest, largest + goal - sum(value))
+        else:
+            yield argument, Change(value, _argument_for(node.func.id, goal, value))
 
 
 def _argument_for(function: str, goal: Any, value: Any) -> object:

@@ -16,7 +16,7 @@ class Editing(Stage):
     def next_batch(self, spent: Spent) -> Batch:
         began = time.monotonic()
         size = int(min(self._pace.batch_size(spent.handed_out, spent.seconds), spent.runs_left))
-        width = self._pace.width if self._chooser.chooses else 1
+        width = self._pace.width
         batch = self._chooser.batch(size, width)
         characters = sum(map(len, batch.inputs))
         self._pace.made(len(batch.inputs), characters, width, time.monotonic() - began)

@@ -72,7 +72,8 @@ class Substitution:
             for variant in islice(variants, _INPUTS_PER_PARENT):
                 value = self._as_input(variant)
                 if value is not None:
-                    made[value] = Step(parent, edits=1)
+                    repaired = self._space.repaired(parent.value, value, self._rng)
+                    made[value] = made[repaired] = Step(parent, edits=1)
         if len(self._tries) > _MOST_REMEMBERED:
             self._tries.clear()
         return Batch(Origin.MADE, list(made), list(made.values()))

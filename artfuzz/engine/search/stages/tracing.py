@@ -22,29 +22,31 @@ _SHARE = 0.1
 _EXECUTIONS_PER_TRACE = 150
 # So many inputs are traced together, to share the round trip to a worker without keeping it long.
 _PARENTS_PER_BATCH = 6
+# A comparison may be solvable only from other values than the corpus holds. So once every parent is traced, some new
+# inputs are, each time that the executions have grown by this factor.
+_GROWTH_BETWEEN_SAMPLES = 1.25
 
 
 class Tracing(Stage):
     def __init__(self, materials: Materials) -> None:
         self._corpus = materials.corpus
+        self._chooser = materials.chooser
         self._is_timed = materials.settings.is_timed
         self._substitution = Substitution(materials.space, materials.rng, materials.dictionary, materials.max_len)
         self._traced: set[int] = set()  # indices in the corpus
         self._seconds = 0.0
+        self._last_traced_at = 0  # in executions
         # The parents that are being traced, and the comparisons of those that are done.
         self._under_way: list[Parent] = []
         self._comparisons: dict[Input, list[Comparison]] = {}
 
     def next_batch(self, spent: Spent) -> Batch | None:
-        """A probe of parents that have not been traced: seeds first, and then the newest."""
-        parents = self._corpus.parents
-        if self._under_way or len(self._traced) == len(parents) or not self._is_due(spent):
+        if self._under_way or not self._is_due(spent):
             return None
-        untraced = [index for index in reversed(range(len(parents))) if index not in self._traced]
-        untraced.sort(key=lambda index: parents[index].value not in self._corpus.seeds)
-        chosen = untraced[:_PARENTS_PER_BATCH]
-        self._traced.update(chosen)
-        self._under_way = [parents[index] for index in chosen]
+        self._under_way = self._untraced_parents() or self._new_inputs(spent)
+        if not self._under_way:
+            return None
+        self._last_traced_at = spent.executions
         inputs = [parent.value for parent in self._under_way]
         steps = [Step(parent, edits=0) for parent in self._under_way]
         return Batch(Origin.PROBE, inputs, steps, request=NoteComparisons)
@@ -60,8 +62,24 @@ class Tracing(Stage):
             following = self._substitution.batch(self._under_way, self._comparisons)
             self._under_way = []
             self._comparisons = {}
-        self._seconds += report.seconds + time.monotonic() - began
+        self._seconds += report.busy_seconds + time.monotonic() - began
         return following
+
+    def _untraced_parents(self) -> list[Parent]:
+        """Take a few that have not been traced: seeds first, and then the newest."""
+        parents = self._corpus.parents
+        if len(self._traced) == len(parents):
+            return []
+        untraced = [index for index in reversed(range(len(parents))) if index not in self._traced]
+        untraced.sort(key=lambda index: parents[index].value not in self._corpus.seeds)
+        chosen = untraced[:_PARENTS_PER_BATCH]
+        self._traced.update(chosen)
+        return [parents[index] for index in chosen]
+
+    def _new_inputs(self, spent: Spent) -> list[Parent]:
+        if spent.executions < self._last_traced_at * _GROWTH_BETWEEN_SAMPLES:
+            return []
+        return [Parent(value) for value in self._chooser.sample(_PARENTS_PER_BATCH)]
 
     def _is_due(self, spent: Spent) -> bool:
         if spent.executions < _HEAD_START:
