@@ -1,7 +1,8 @@
 """How soon each tool finds real bugs, on one core each.
 
-python benchmarks/bugs.py             every tool and case, with and without seeds
-python benchmarks/bugs.py --quick     the default alone, for 8 s, leaving out the held-out cases: for tuning
+python benchmarks/bugs.py             every tool on the cases that the search is tuned on, with and without seeds
+python benchmarks/bugs.py --held-out  the same on the other cases: only to judge a finished change
+python benchmarks/bugs.py --quick     the default alone, with seeds, for 8 s: for tuning
 python benchmarks/bugs.py --ablate    the same, with each part of the search switched off in turn
 
 A tool is artfuzz, atheris, hypothesis, release (the last one), or flags for artfuzz.
@@ -16,11 +17,13 @@ from itertools import product
 from pathlib import Path
 from typing import Any
 
-from cases import CASES, attempt_artfuzz, attempt_atheris, attempt_peer, describe, environment, set_of
+from cases import CASES, attempt_artfuzz, attempt_atheris, attempt_hypothesis, describe, environment, set_of
 from harness import ARTFUZZ, RELEASE, artfuzz_at, geometric_mean, on_own_cores, save, table
 
+from artfuzz.engine.settings.settings import Part
+
 TOOLS = ["artfuzz", "--strategy=random", "atheris", "hypothesis"]
-PARTS = ["literals", "text-edits", "feedback", "branches", "comparisons", "adaptive-w", "avoidance"]
+PARTS = [part.value for part in Part if part is not Part.MIX]
 ABLATIONS = [
     "artfuzz",
     *(f"--without={part}" for part in PARTS),
@@ -37,7 +40,7 @@ def attempt(task: dict[str, Any]) -> dict[str, Any]:
         if tool == "atheris":
             result = attempt_atheris(case, task["seeded"], task["seed"], budget, work)
         elif tool == "hypothesis":
-            result = attempt_peer(["hypothesis", str(case), str(task["seed"])], budget, work)
+            result = attempt_hypothesis(case, task["seed"], budget, work)
         else:
             flags = tool.split() if tool.startswith("-") else []
             command = artfuzz_at(RELEASE) if tool == "release" else [*ARTFUZZ, *flags]
@@ -104,7 +107,7 @@ def summarise(records: list[dict[str, Any]], tools: list[str]) -> None:
         if not of(seeded=seeded):
             continue
         heading = ["With seeds" if seeded else "Without seeds", "Tool", *measures]
-        table(heading, rows_of(seeded, {"All": {}, "Held-out": {"set": "held-out"}}))
+        table(heading, rows_of(seeded, {"All": {}}))
         kinds = {kind: {"kind": kind} for kind in ("crash", "differential", "hang")}
         table(heading, rows_of(seeded, kinds), is_detail=True)
         names = dict.fromkeys(each["case"] for each in records)
@@ -116,6 +119,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("--quick", action="store_true")
     parser.add_argument("--ablate", action="store_true")
+    parser.add_argument("--held-out", action="store_true")
     parser.add_argument("--tools", type=lambda text: text.split(","), help="names, or flags for artfuzz")
     parser.add_argument("--cases", type=lambda text: text.split(","))
     parser.add_argument("--seeds", choices=["with", "without", "both"])
@@ -125,7 +129,8 @@ def main() -> None:
     options = parser.parse_args()
     tuning = options.quick or options.ablate
     tools = options.tools or (ABLATIONS if options.ablate else TOOLS[:1] if tuning else TOOLS)
-    names = options.cases or [name for name, case in CASES.items() if not (tuning and set_of(case) == "held-out")]
+    held_out = [name for name, case in CASES.items() if set_of(case) == "held-out"]
+    names = options.cases or (held_out if options.held_out else [name for name in CASES if name not in held_out])
     modes = {"with": [True], "without": [False], "both": [True, False]}[options.seeds or ("with" if tuning else "both")]
     artfuzz_at(RELEASE)
     for name in names:

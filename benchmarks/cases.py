@@ -8,7 +8,7 @@ import shutil
 import subprocess
 import sys
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
@@ -20,6 +20,7 @@ from realbugs import describe, site
 
 CASES = {path.parent.name: path.parent for path in sorted(ROOT.glob("targets/realbugs/*/case.json"))}
 PEERS = [sys.executable, str(ROOT / "benchmarks" / "peers.py")]
+_MOST_STARTS = 100
 
 
 @dataclass
@@ -95,16 +96,24 @@ def shrunk_findings(out: Path, run: subprocess.Popen) -> Iterator[tuple[float, d
                     yield seen[path], record, inputs
 
 
-def attempt_peer(arguments: list[str], budget: float, work: Path) -> Attempt:
+def attempt_peer(arguments: list[str], budget: float, work: Path, more_flags: Callable[[int], list[str]]) -> Attempt:
+    """Another failure may end the peer, as running out of memory ends Atheris. It then goes on with the time left."""
     launched = time.monotonic()
-    try:
-        done = subprocess.run([*PEERS, *arguments], cwd=work, capture_output=True, timeout=budget)
-    except subprocess.TimeoutExpired:
-        return Attempt(False, budget, None)
-    found = re.search(rb"FOUND (\d+) (\S+)", done.stdout)
-    if not found:
-        raise RuntimeError(f"{arguments} ended early:\n{done.stderr.decode(errors='replace')[-1000:]}")
-    return Attempt(True, float(found[2]) - launched, int(found[1]))
+    for start in range(_MOST_STARTS):
+        left = launched + budget - time.monotonic()
+        try:
+            done = subprocess.run([*PEERS, *arguments, *more_flags(start)], cwd=work, capture_output=True, timeout=left)
+        except subprocess.TimeoutExpired:
+            return Attempt(False, budget, None)
+        if found := re.search(rb"FOUND (\d+) (\S+)", done.stdout):
+            return Attempt(True, float(found[2]) - launched, int(found[1]))
+        if b"ERROR: libFuzzer" not in done.stderr:
+            break
+    raise RuntimeError(f"{arguments} ended early:\n{done.stderr.decode(errors='replace')[-1000:]}")
+
+
+def attempt_hypothesis(case: Path, seed: int, budget: float, work: Path) -> Attempt:
+    return attempt_peer(["hypothesis", str(case), str(seed)], budget, work, lambda start: [])
 
 
 def attempt_atheris(case: Path, seeded: bool, seed: int, budget: float, work: Path) -> Attempt:
@@ -112,4 +121,8 @@ def attempt_atheris(case: Path, seeded: bool, seed: int, budget: float, work: Pa
     if seeded:
         shutil.copytree(case / "seeds", corpus)
     corpus.mkdir(exist_ok=True)
-    return attempt_peer(["atheris", str(case), str(corpus), str(seed), str(math.ceil(budget) + 5)], budget, work)
+
+    def seed_and_seconds(start: int) -> list[str]:
+        return [str(seed + 10_000 * start), str(math.ceil(budget) + 5)]
+
+    return attempt_peer(["atheris", str(case), str(corpus)], budget, work, seed_and_seconds)

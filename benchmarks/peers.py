@@ -8,6 +8,7 @@ A peer goes on past other failures. At the known bug it prints its executions an
 """
 
 import os
+import resource
 import sys
 import time
 from collections.abc import Callable
@@ -15,6 +16,8 @@ from pathlib import Path
 
 sys.path.insert(0, str(Path(__file__).resolve().parent.parent / "targets" / "realbugs"))
 from realbugs import describe, judge_for
+
+JUDGE_MEMORY = 2 << 30
 
 
 def stop_at_bug(judge: Callable[[bytes], bool]) -> Callable[[bytes], None]:
@@ -61,7 +64,21 @@ def run_judge(case: Path) -> None:
     judge = judge_for(case)
     print("ready", flush=True)
     for line in sys.stdin:
-        print(int(judge(Path(line.rstrip("\n")).read_bytes())), flush=True)
+        print(int(judge_in_a_fork(judge, Path(line.rstrip("\n")).read_bytes())), flush=True)
+
+
+def judge_in_a_fork(judge: Callable[[bytes], bool], data: bytes) -> bool:
+    """The input of some other finding may crash the process that runs it, or take all the memory."""
+    child = os.fork()
+    if child == 0:
+        shows_bug = False
+        try:
+            os.dup2(2, 1)  # What the target prints is no answer.
+            resource.setrlimit(resource.RLIMIT_DATA, (JUDGE_MEMORY, JUDGE_MEMORY))
+            shows_bug = judge(data)
+        finally:
+            os._exit(0 if shows_bug else 1)
+    return os.waitpid(child, 0)[1] == 0
 
 
 if __name__ == "__main__":

@@ -1,5 +1,8 @@
 """How many inputs a batch holds, and from how many candidates each is chosen (the width, W)."""
 
+import math
+from typing import NamedTuple
+
 from artfuzz.engine.search.chooser import Chooser
 from artfuzz.engine.search.narrowing import LEAST_WIDTH
 from artfuzz.engine.settings.settings import Part, Settings
@@ -29,6 +32,11 @@ _WIDEST_NARROWED = 400
 _CANDIDATES_TO_MEASURE = 200
 
 
+class Shape(NamedTuple):
+    size: int  # how many inputs the batch holds
+    width: int
+
+
 class Pace:
     """It keeps running averages of what things cost. Under --runs it uses no time, so that a seeded run repeats."""
 
@@ -56,30 +64,36 @@ class Pace:
         self.making_seconds = 0.0  # in all
         self.execution_seconds = 0.0  # of one input, like the next
         self._input_seconds = 0.0
+        self._batch_seconds = math.inf  # what making a batch costs however small it is: the least that any has taken
         # These two are guesses until they are measured.
         self._candidate_seconds = 10e-6
         self._length = max(32.0, longest_seed / 4)
 
-    @property
-    def width(self) -> int:
-        """W: the more an execution costs, the more candidates it is worth making for it."""
-        if not self.adapts_width:
-            return self.widest
-        affordable = int(self._selection_share * self.execution_seconds / self._candidate_seconds)
-        return min(self.widest, affordable) if affordable >= self._narrowest else 1
+    def next_shape(self, executions: int, elapsed: float) -> Shape:
+        size = self._size(executions, elapsed)
+        width = self._width(size)
+        most_candidates = min(_MAX_CANDIDATES, _MAX_CHARACTERS / self._length)
+        return Shape(max(1, min(size, int(most_candidates / width))), width)
 
-    def batch_size(self, executions: int, elapsed: float) -> int:
-        """The size of the next batch. It grows with the run, up to the limits of memory and time."""
+    def _size(self, executions: int, elapsed: float) -> int:
+        """It grows with the run, up to the time that feedback may wait."""
         if self._is_one_by_one:
             return 1
         # Of a generator nothing is known, and each of its candidates may be costly.
         grown = 8 + executions / 4 if self._has_generator else 32 + executions / 2
-        most_candidates = min(_MAX_CANDIDATES, _MAX_CHARACTERS / self._length)
-        limits = [grown, most_candidates / self.width, MAX_BATCH if self._is_timed else MAX_UNTIMED_BATCH]
+        limits = [grown, MAX_BATCH if self._is_timed else MAX_UNTIMED_BATCH]
         if self._is_timed and self.execution_seconds:
             seconds = min(_FIRST_BATCH_SECONDS + elapsed * _LENGTHENING, _LONGEST_BATCH_SECONDS)
             limits.append(seconds / (self.execution_seconds + self._input_seconds))
         return max(1, int(min(limits)))
+
+    def _width(self, size: int) -> int:
+        """The more it costs to run a batch, the more candidates it is worth making for it."""
+        if not self.adapts_width:
+            return self.widest
+        seconds = self._selection_share * size * self.execution_seconds - self._batch_seconds
+        affordable = seconds / size / self._candidate_seconds
+        return int(min(self.widest, affordable)) if affordable >= self._narrowest else 1
 
     def made(self, inputs: int, characters: int, width: int, seconds: float) -> None:
         """Note what making a batch cost. `inputs` leaves out repeats, so those that run bear the cost of all."""
@@ -87,8 +101,9 @@ class Pace:
         self._length = _blend(self._length, 1 + characters / inputs)
         self._input_seconds = _blend(self._input_seconds, seconds / inputs)
         candidates = inputs * width
-        if candidates >= _CANDIDATES_TO_MEASURE:
-            self._candidate_seconds = _blend(self._candidate_seconds, seconds / candidates)
+        if candidates >= _CANDIDATES_TO_MEASURE and seconds > self._batch_seconds:
+            self._candidate_seconds = _blend(self._candidate_seconds, (seconds - self._batch_seconds) / candidates)
+        self._batch_seconds = min(self._batch_seconds, seconds)
 
     def ran(self, executions: int, seconds: float) -> None:
         """Note what running a batch cost."""

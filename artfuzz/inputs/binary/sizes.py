@@ -4,6 +4,7 @@ The best sign of a size is a chain: taken for a size, the integer leads to anoth
 end of the input or of an outer chunk. Any other integer that could be a size is trusted less.
 """
 
+from itertools import product
 from typing import NamedTuple
 
 from artfuzz.inputs.binary.integers import BYTE, Encoding
@@ -64,10 +65,11 @@ class Sizes:
         self._taken: set[int] = set()  # the positions that are known to be a tag or a size
         plausible = {encoding: self._plausible(encoding) for encoding in _ENCODINGS}
         for encoding, positions in plausible.items():
-            for framing in _BYTE_FRAMINGS if encoding is BYTE else _WIDE_FRAMINGS:
-                for position in positions:
-                    if position >= framing.tag and position not in self._taken:
-                        self._follow(position - framing.tag, encoding, framing)
+            framings = _BYTE_FRAMINGS if encoding is BYTE else _WIDE_FRAMINGS
+            # The last chunk of a chain fits many framings by itself, so chains of several go first.
+            for least_chunks, framing, position in product((2, 1), framings, positions):
+                if position >= framing.tag and position not in self._taken:
+                    self._follow(position - framing.tag, encoding, framing, least_chunks)
         for encoding, positions in plausible.items():
             for position in positions:
                 self._take_alone(position, encoding)
@@ -79,7 +81,7 @@ class Sizes:
         last = min(len(data) - width, _REACH)
         return [at for at in range(last + 1) if 0 < int.from_bytes(data[at : at + width], order) <= len(data)]
 
-    def _follow(self, start: int, encoding: Encoding, framing: _Framing) -> None:
+    def _follow(self, start: int, encoding: Encoding, framing: _Framing, least_chunks: int) -> None:
         """Take the chain of chunks from `start` on, if it comes out even."""
         data = self._data
         header = framing.tag + encoding.width
@@ -95,6 +97,8 @@ class Sizes:
                 return
             chain.append(Chunk(start, end))
             start = end
+        if len(chain) < least_chunks:
+            return
 
         trust = _TRUST_IN_CHAIN_OF_BYTES if encoding is BYTE else _TRUST_IN_CHAIN
         for start, end in chain:

@@ -62,7 +62,10 @@ class Match(NamedTuple):
             arguments = arguments[1:]
 
         text, *others = arguments[method.text_index :]
-        subject = peek(text, frame)
+        try:
+            subject = peek(text, frame)
+        except LookupError:
+            subject = ""  # The pattern is worth knowing even if its place is not.
         regex = Regex(as_text(pattern), 0) if type(pattern) in (str, bytes) else regex_of(pattern)
         if regex is None or type(subject) not in (str, bytes):
             return []

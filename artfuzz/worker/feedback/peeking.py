@@ -9,6 +9,8 @@ from __future__ import annotations
 import ast
 import builtins
 import operator
+import struct
+from functools import partial
 from types import FrameType, MemberDescriptorType
 from typing import Any, Callable
 
@@ -33,7 +35,16 @@ _MAX_NUMBER = 1 << 256
 _FUNCTIONS = frozenset({"abs", "float", "int", "len", "ord", "sum"})
 _PLAIN = (int, float, str, bytes, bytearray, list, tuple, dict)  # Those functions run no other code on these.
 
-_TEXT_METHODS = frozenset({"lower", "upper", "casefold", "strip", "lstrip", "rstrip"})
+# These are known by how they are written, and it is always the real one that is called.
+_DECODERS: dict[str, Callable[..., object]] = {
+    "int.from_bytes": int.from_bytes,
+    "struct.unpack": struct.unpack,
+    "struct.unpack_from": struct.unpack_from,
+}
+_TEXT_METHODS = frozenset(
+    {"lower", "upper", "casefold", "strip", "lstrip", "rstrip", "split", "rsplit", "partition", "rpartition"}
+)
+_PLAIN_ARGUMENTS = (int, bool, str, bytes, bytearray, type(None))
 _SEQUENCES = (str, bytes, bytearray, list, tuple)
 
 
@@ -62,11 +73,27 @@ def peek(node: ast.expr, frame: FrameType) -> Any:
         [argument] = [peek(each, frame) for each in node.args]
         if type(argument) in _PLAIN and (node.func.id != "sum" or all(type(each) in (int, float) for each in argument)):
             return getattr(builtins, node.func.id)(argument)
-    if isinstance(node, ast.Call) and not node.args:
-        method = node.func
-        if isinstance(method, ast.Attribute) and method.attr in _TEXT_METHODS:
-            return getattr(str, method.attr)(peek(method.value, frame))
+    if isinstance(node, ast.Call) and isinstance(node.func, ast.Attribute):
+        function = _harmless_function(node.func, frame)
+        options = {str(keyword.arg): _argument(keyword.value, frame) for keyword in node.keywords}
+        return function(*(_argument(each, frame) for each in node.args), **options)
     raise LookupError
+
+
+def _harmless_function(node: ast.Attribute, frame: FrameType) -> Callable[..., object]:
+    """A function that reads numbers from bytes, or a method that cuts up a text or changes its case."""
+    if node.attr not in _TEXT_METHODS:
+        return _DECODERS[f"{getattr(node.value, 'id', '')}.{node.attr}"]
+    text = peek(node.value, frame)
+    base = bytes if type(text) is bytes else str
+    return partial(getattr(base, node.attr), text)
+
+
+def _argument(node: ast.expr, frame: FrameType) -> object:
+    value = peek(node, frame)
+    if type(value) not in _PLAIN_ARGUMENTS:
+        raise LookupError
+    return value
 
 
 def _integer(node: ast.expr, frame: FrameType) -> int:

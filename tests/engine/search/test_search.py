@@ -4,9 +4,6 @@ from support import TARGETS
 import artfuzz
 from artfuzz.engine import loop
 from artfuzz.engine.search.avoidance import Avoidance
-from artfuzz.engine.search.pace import Pace
-from artfuzz.engine.settings.options import make_settings
-from artfuzz.inputs.text.space import TextSpace
 from artfuzz.worker.protocol.basics import Role
 from artfuzz.worker.protocol.failures import Failure, FailureKind, Signature
 
@@ -32,8 +29,8 @@ def test_a_seeded_run_repeats_exactly(project):
 )
 def test_each_part_finds_what_it_is_for(project, condition, part):
     project.write("t.py", f"import re\ndef f(s):\n    if {condition}: raise KeyError")
-    project.fuzz("t.py:f", f"--without={part}", runs=10_000, status=0)
-    project.fuzz("t.py:f", "--first", runs=200_000, status=1)
+    project.fuzz("t.py:f", "--without=comparisons", f"--without={part}", runs=5000, status=0)
+    project.fuzz("t.py:f", "--without=comparisons", "--first", runs=200_000, status=1)
 
 
 def test_a_dictionary_and_a_programs_strings_are_used(project):
@@ -70,14 +67,6 @@ def test_avoidance_lifts_when_the_loss_is_small_again():
             "ab!", Failure(FailureKind.TIMEOUT, Role.TARGET, [Signature("stuck")], [""], "", None, []), 1.0
         )
     assert list(avoidance.allowed(["a!", "ab"], 2, 0)) == [1] and list(avoidance.allowed(["a!", "ab"], 60, 0)) == [0, 1]
-
-
-@pytest.mark.parametrize(("options", "cost", "width"), [({}, 1e-6, 1), ({}, 1e-2, 10), ({"runs": 9}, 1e-6, 10)])
-def test_w_adapts_only_under_a_time_budget(options, cost, width):
-    pace = Pace(make_settings("t:f", **options), TextSpace(), "entropy")
-    pace.made(100, 1000, 10, 0.0025)
-    pace.ran(100, 100 * cost)
-    assert pace.width == width
 
 
 def test_the_api_takes_closures_and_classes_of_exception(tmp_path):

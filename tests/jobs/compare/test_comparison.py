@@ -1,9 +1,10 @@
 import json
 import random
+import shutil
 import signal
 
 import pytest
-from support import TARGETS, eventually
+from support import ROOT, TARGETS, eventually
 
 from artfuzz.jobs.compare.measures import summarise
 from artfuzz.jobs.compare.statistics import censored_estimate, for_ranking, holm, rank_test
@@ -55,6 +56,19 @@ def test_no_bug_no_shared_state_and_every_strategy(project):
         assert (
             summary["f_measure"]["found"] == 0 and summary["coverage"]["mean"] > 0 and summary["diversity"]["mean"] > 0
         )
+
+
+def test_trials_are_resumed_only_by_the_search_that_ran_them(project):
+    project.write("t.py", "def f(s): pass")
+    words = ["compare", "t.py:f", "--strategies=random", "--runs=5", "--repeat=2", "--out=out", "--json"]
+    other = project.path / "other"
+    shutil.copytree(ROOT / "artfuzz", other / "artfuzz")
+    with (other / "artfuzz/engine/search/corpus.py").open("a") as source:
+        source.write("_FADING_PICKS = 21\n")
+    assert json.loads(project.forked(*words, release=other).stdout)["resumed_trials"] == 0
+    first, second = project.run(*words), project.run(*words)
+    assert json.loads(first.stdout)["resumed_trials"] == 0 and "another version of artfuzz" in first.stderr
+    assert json.loads(second.stdout)["resumed_trials"] == 2 and "another version" not in second.stderr
 
 
 def test_it_stops_once_the_error_is_small(project):

@@ -15,9 +15,8 @@ class Editing(Stage):
 
     def next_batch(self, spent: Spent) -> Batch:
         began = time.monotonic()
-        size = int(min(self._pace.batch_size(spent.handed_out, spent.seconds), spent.runs_left))
-        width = self._pace.width
-        batch = self._chooser.batch(size, width)
+        size, width = self._pace.next_shape(spent.handed_out, spent.seconds)
+        batch = self._chooser.batch(int(min(size, spent.runs_left)), width)
         characters = sum(map(len, batch.inputs))
         self._pace.made(len(batch.inputs), characters, width, time.monotonic() - began)
         return batch
