@@ -10,9 +10,9 @@ from collections.abc import Sequence
 from artfuzz.worker.protocol.basics import Input, as_text
 from artfuzz.worker.protocol.failures import Failure, Signature
 
-# The aim is to lose at most a fifth of the time to them. This is well under that, because a pattern is learnt only by
+# The aim is to lose at most a tenth of the time to them. This is well under that, because a pattern is learnt only by
 # paying for it.
-SHARE = 0.12
+SHARE = 0.05
 _EXECUTIONS_PER_DEATH = 200  # what a death is taken to cost when the clock must not decide anything
 # Only recent inputs are remembered, since the search moves on, and only their ends, to keep learning cheap.
 _KILLERS_KEPT = 50

@@ -38,7 +38,7 @@ class Corpus:
         """Add an input, unless it is there or the corpus is full. `Parent` explains the other arguments."""
         if value in self._known or len(self) == MAX_PARENTS:
             return
-        appeal = _SEED_APPEAL if value in self.seeds else 1
+        appeal = _SEED_APPEAL if value in self.seeds else K("ACC", 1) if is_accepted else 1
         self._appeal[len(self)] = appeal / (1 + len(value) / _HALVING_LENGTH)
         self._known.add(value)
         self.parents.append(Parent(value, literals, focus, is_accepted))
