@@ -1,9 +1,10 @@
 """Rates against Atheris and bare loops, scaling with --jobs, and cost over a long run.
 
-python benchmarks/speed.py [--repeat 3] [--long 10000000]
+python benchmarks/speed.py [--repeat 3] [--long 10000000 | --shares]
 """
 
 import argparse
+import multiprocessing
 import os
 import re
 import statistics
@@ -25,6 +26,7 @@ from artfuzz.engine.events import Executed
 from artfuzz.engine.settings.options import make_settings
 
 SECONDS = 4
+ALL_CORES = sorted(os.sched_getaffinity(0))
 TARGETS = """
 import time
 
@@ -33,6 +35,10 @@ def empty(data: bytes): pass
 def spin(seconds):
     end = time.process_time() + seconds
     while time.process_time() < end: pass
+
+def brief(text: str): spin(50e-6)
+
+def slow(text: str): spin(20e-3)
 
 def short(text: str): spin(200e-6)
 
@@ -89,6 +95,44 @@ def first_status_seconds(file: Path, command: list[str]) -> float:
     return seconds
 
 
+def shares(target: str, **options: object) -> tuple[float, float, float]:
+    """The shares of a default run that go to making inputs and to running them, and its mean W."""
+    settings = make_settings(target, **options)
+    with open_host(settings) as host:
+        campaign = Campaign.start(settings, host)
+        for _ in campaign.events():
+            pass
+    figures = campaign.figures()
+    return figures.selection_seconds / figures.elapsed, figures.execution_seconds / figures.elapsed, figures.candidates
+
+
+def shares_on(cores: int, target: str, options: dict[str, object], repeat: int) -> list[str]:
+    """Each run is a new process, since artfuzz counts its cores on import."""
+    os.sched_setaffinity(0, ALL_CORES[-cores:])
+    with multiprocessing.get_context("spawn").Pool(1, maxtasksperchild=1) as pool:
+        runs = [pool.apply(shares, [target], options) for _ in range(repeat)]
+    making, busy, width = map(statistics.median, zip(*runs, strict=True))
+    return [f"{making:.0%}", f"{busy:.0%}", f"{width:.0f}"]
+
+
+def table_of_shares(file: Path, repeat: int) -> None:
+    toml = file.with_name("toml")
+    toml.mkdir()
+    (toml / "seed").write_text('a = [1, 2.5]\n[t]\nb = "x"\n')
+    targets: dict[str, tuple[str, dict[str, object]]] = {
+        "50 µs, with no branches": (f"{file}:brief", {}),
+        "tomllib": ("tomllib:loads", {"allow": "ValueError", "seeds": toml}),
+        "1 ms": (f"{file}:long", {}),
+        "20 ms": (f"{file}:slow", {}),
+    }
+    rows = [
+        [name, cores, *shares_on(cores, target, options, repeat)]
+        for name, (target, options) in targets.items()
+        for cores in range(1, len(ALL_CORES[:2]) + 1)
+    ]
+    table(["Target", "Cores", "Making inputs", "Worker busy", "Mean W"], rows)
+
+
 def long_run(file: Path, runs: int) -> list[list[str]]:
     """The cost of a step just before a tenth of the executions and before their end, and the engine's memory there.
 
@@ -119,10 +163,13 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--repeat", type=int, default=3)
     parser.add_argument("--long", type=int, default=0, help="only measure a run of this many executions")
+    parser.add_argument("--shares", action="store_true", help="only measure where the time of a run goes")
     options = parser.parse_args()
     with tempfile.TemporaryDirectory() as folder:
         file = Path(folder, "idle.py")
         file.write_text(TARGETS)
+        if options.shares:
+            return table_of_shares(file, options.repeat)
         if options.long:
             pin_to_one_core()
             return table(

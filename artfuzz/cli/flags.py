@@ -62,11 +62,14 @@ SETTING_FLAGS = {
         Flag("strategy", "NAME", f"{', '.join(STRATEGIES)} (default: entropy)"),
         Flag("tokens", "NAME", ", ".join(TOKENS)),
         Flag("q", "N", "the length of a q-gram (default: 2)"),
-        Flag("candidates", "N", "candidates for each execution, W (default: up to 10)"),
+        Flag(
+            "candidates", "N", "candidates for each execution, W (default: follows the target's cost; 10 with --runs)"
+        ),
         repeatable(
             "without",
             "PART",
-            "switch off literals, text-edits, feedback, branches, comparisons, adaptive-w or avoidance",
+            "switch off literals, text-edits, structure, binary-edits, feedback, branches, comparisons, acceptance, "
+            "adaptive-w or avoidance",
         ),
         Flag("seed", "N", "with --runs and one job, the run repeats exactly"),
     ],

@@ -18,7 +18,6 @@ from artfuzz.errors import UsageError
 from artfuzz.inputs.dictionary import Dictionary
 from artfuzz.inputs.source import CustomSource, Parent, Source, Step
 from artfuzz.inputs.space import Space
-from artfuzz.knobs import K
 from artfuzz.qgrams.selector import make_strategy
 from artfuzz.qgrams.strategies.batched import BatchedEntropy
 from artfuzz.qgrams.strategies.strategy import Shortest, Strategy, best_of_each
@@ -30,12 +29,12 @@ from artfuzz.worker.protocol.basics import Input, LoadError
 # valid input valid. A candidate with none is made from nothing, so that the search is never tied to its corpus.
 EDIT_CHANCES = {0: 0.12, 1: 0.48, 2: 0.25, 4: 0.15}
 # Where nothing is chosen, a large batch takes several inputs from each step, which halves what they cost to make.
-_STEPS_OF_A_LARGE_BATCH = int(K("STEPS", 256))
-_MOST_SIBLINGS = int(K("SIB", 8))
+_STEPS_OF_A_LARGE_BATCH = 256
+_MOST_SIBLINGS = 8
 # A small corpus soon runs out of near neighbours. So while much of a batch has run already, each step gets more edits.
 _FRESH_SHARE_TO_GO_FURTHER = 0.6
 _FRESH_SHARE_TO_COME_BACK = 0.85
-_MOST_EXTRA_EDITS = int(K("EXTRA", 3))
+_MOST_EXTRA_EDITS = 3
 _FROM_NOTHING = Step(Parent(""), edits=0)
 _LOADING = threading.Lock()  # A cluster's tasks are threads, which share a current directory.
 

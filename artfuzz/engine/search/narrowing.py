@@ -15,7 +15,6 @@ from typing import NamedTuple
 import numpy as np
 
 from artfuzz.engine.search.acceptance import Acceptance
-from artfuzz.knobs import K
 from artfuzz.qgrams.packed import Array, Packed
 from artfuzz.qgrams.strategies.batched import BatchedEntropy
 from artfuzz.worker.protocol.basics import Input
@@ -23,12 +22,12 @@ from artfuzz.worker.protocol.basics import Input
 # With fewer candidates for an input there is only one family, and nothing to narrow.
 LEAST_WIDTH = 4
 # Many crashes live among the inputs that look hopeless, so this share of a batch is chosen by entropy alone.
-_UNNARROWED_SHARE = K("KEEP", 0.15)
+_UNNARROWED_SHARE = 0.15
 # The next four were tuned together on benchmarks/search.py, for the most accepted inputs at no loss of branches.
-_ODDS_IF_PARENT_IS_REJECTED = K("REJ", 0.3)
-_STALENESS = K("NOV", 0.15)  # A candidate's promise falls with this power of its precedents.
-_GREED = K("ALPHA", 4)  # A family is picked in proportion to this power of its promise.
-_NEARLY = K("NEAR", 0.8)  # A member stays if it has this share of the promise of the family's best.
+_ODDS_IF_PARENT_IS_REJECTED = 0.3
+_STALENESS = 0.15  # A candidate's promise falls with this power of its precedents.
+_GREED = 4  # A family is picked in proportion to this power of its promise.
+_NEARLY = 0.8  # A member stays if it has this share of the promise of the family's best.
 # Nothing is learnt while W is 1. Of what has run by then, so many inputs are kept for when it rises.
 _MOST_UNLEARNT = 8192
 

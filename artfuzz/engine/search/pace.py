@@ -8,7 +8,6 @@ from artfuzz.engine.search.narrowing import LEAST_WIDTH
 from artfuzz.engine.settings.settings import Part, Settings
 from artfuzz.execution.processors import PROCESSORS
 from artfuzz.inputs.space import Space
-from artfuzz.knobs import K
 from artfuzz.worker.channel import MAX_BATCH
 
 # No input learns from another of its batch. Under --runs the clock may not say how long feedback has been waiting, so
@@ -16,16 +15,16 @@ from artfuzz.worker.channel import MAX_BATCH
 MAX_UNTIMED_BATCH = 1024
 # Making a batch costs some 10 ms whatever its size. So batches are short at first, when feedback comes thick and a bug
 # may be near, and then lengthen, by one second for every six that the search has run.
-_FIRST_BATCH_SECONDS = K("FIRST", 0.06)
-_LONGEST_BATCH_SECONDS = K("LONGEST", 0.3)
+_FIRST_BATCH_SECONDS = 0.06
+_LONGEST_BATCH_SECONDS = 0.3
 _LENGTHENING = 1 / 6
 # These bound the memory that the candidates of one batch take.
 _MAX_CHARACTERS = 1 << 20
 _MAX_CANDIDATES = 1 << 15
 # What the candidates for an input may cost, as a share of its execution. While the worker waits for them, that is time
 # lost. On a spare core they need only be ready before it is done, with a margin for batches that end early.
-_SHARE_WHILE_WAITING = K("SHARE", 0.15)
-_SHARE_ON_A_SPARE_CORE = K("SPARE", 0.5)
+_SHARE_WHILE_WAITING = 0.15
+_SHARE_ON_A_SPARE_CORE = 0.5
 _ADAPTIVE_STRATEGIES = ("entropy", "rarity")  # The others are there to be compared, at the W that was asked for.
 _WIDEST_NARROWED = 400
 # A batch of fewer candidates shows the fixed cost of a batch rather than the cost of a candidate.

@@ -1,1 +1,5 @@
-"""One bytes. It is edited and shrunk as a text in which each character stands for one byte, with a stock of its own."""
+"""One bytes. Start at `source.py`, which shares the candidates between the edits of text and `edits.py`.
+
+After a binary edit, `layout.py` repairs the `sizes.py` and `checksums.py` that the parent seems to have. Bytes are
+shrunk as a text in which each character stands for one byte.
+"""

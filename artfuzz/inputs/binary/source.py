@@ -10,14 +10,13 @@ from artfuzz.inputs.dictionary import Dictionary
 from artfuzz.inputs.source import Source, Step, made_by
 from artfuzz.inputs.text.source import TextSource
 from artfuzz.inputs.text.stock import Shelf, Stock
-from artfuzz.knobs import K
 from artfuzz.worker.protocol.basics import Input
 
 # A spread of all values, the small ones that are lengths and tags, and those that no UTF-8 holds.
 _ODD_BYTES = [*range(0, 256, 7), *range(8), 0xC0, 0xFE, 0xFF]
 _EXTREME_INTEGERS = [chr(byte) * size for byte in (0, 0xFF) for size in (2, 4, 8)]
 # How many of its candidates a parent gets from the binary edits, by how it looks.
-_SHARE_IF_BINARY = K("BIN", 0.6)
+_SHARE_IF_BINARY = 0.6
 _SHARE_IF_TEXT = 0.03
 _NO_TEXT = re.compile("[\0-\x08\x0e-\x1a\ufffd]")
 _BYTES_PER_ODD_ONE = 12  # An edit puts one into a text now and then, which does not make that binary.

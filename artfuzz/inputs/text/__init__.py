@@ -2,4 +2,7 @@
 
 `mutator.py` applies those to a whole batch. An edit picks one of the `spans.py` of a text and puts `pieces.py` there,
 which come from the `stock.py`, the dictionary, other inputs or `structure.py`.
+
+`source.py` shares the candidates between those edits and `recombining.py`, which swaps the `constructs.py` of accepted
+inputs.
 """

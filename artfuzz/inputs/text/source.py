@@ -6,11 +6,10 @@ from collections.abc import Sequence
 from artfuzz.inputs.source import Source, Step, made_by
 from artfuzz.inputs.text.mutator import Mutator
 from artfuzz.inputs.text.recombining import Recombiner
-from artfuzz.knobs import K
 from artfuzz.worker.protocol.basics import Input
 
 # A recombination moves about as far as one or two edits. It takes the place of this share of such steps.
-_RECOMBINED_SHARE = K("REC", 0.4)
+_RECOMBINED_SHARE = 0.4
 _LIKE_EDITS = (1, 2)
 
 

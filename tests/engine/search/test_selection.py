@@ -5,6 +5,7 @@ from artfuzz.engine.campaign import open_host
 from artfuzz.engine.loop import Loop
 from artfuzz.engine.search import pace
 from artfuzz.engine.search.acceptance import Acceptance
+from artfuzz.engine.search.corpus import Corpus
 from artfuzz.engine.search.narrowing import Families, Narrowing
 from artfuzz.engine.search.search import Search
 from artfuzz.engine.settings.given import Given
@@ -118,3 +119,11 @@ def test_a_small_corpus_does_not_keep_making_what_has_run():
     search.adopt(["a"])
     sizes = [len(search.chooser.batch(2000, 1).inputs) for _ in range(10)]
     assert sum(sizes[5:]) > 0.4 * 5 * 2000  # With no more edits than usual, it is a quarter.
+
+
+def test_seeds_keep_their_share_of_a_large_corpus():
+    corpus = Corpus(np.random.default_rng(0), seeds=["a long seed" * 10])
+    for value in ["a long seed" * 10, *map(str, range(2000))]:
+        corpus.add(value)
+    picked = [parent.value for _ in range(10) for parent in corpus.pick(1000)]
+    assert picked.count("a long seed" * 10) == pytest.approx(2500, rel=0.1)
