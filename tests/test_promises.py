@@ -178,7 +178,9 @@ def test_a_released_comparison_opens_and_is_kept_and_a_released_mutant_table_res
     # Another search ran those trials, so mixing them with today's would be a wrong result.
     assert "from another version of artfuzz" in done.stderr and json.loads(done.stdout)["resumed_trials"] == 0
     assert len(trials) == 4 and all(path.read_bytes() == content for path, content in trials.items())
-    assert fields_in(old) <= fields_in(json.loads(done.stdout))
+    # A measure on which all trials tie gets no test, and these few trials may tie on their coverage.
+    expected = {field for field in fields_in(old) if ".against_random.coverage" not in field}
+    assert expected <= fields_in(json.loads(done.stdout))
 
     project.write("m.py", "def sign(n: int):\n    return 0 if n == 0 else 1 if n > 0 else -1\n")
     words = ["mutants", "m.py:sign", "--runs=100", "--seed=1", "--out=table"]
