@@ -32,6 +32,8 @@ from scipy import stats
 
 FORMATS = {path.parent.name: path.parent for path in sorted(ROOT.glob("targets/formats/*/case.json"))}
 
+STRICT_SHARE = 1 / 3  # A parser is strict if it accepts less than this of the second tool's inputs.
+
 # The runs by which hard mutants are chosen. The long ones take both strategies, so that the choice favours neither.
 SHORT_RUN = {"strategy": "random", "runs": 300, "seed": 1000}
 LONG_RUNS = [{"strategy": "random", "time": 6, "seed": 1001}, {"time": 6, "seed": 1002}]
@@ -172,6 +174,10 @@ def summarise(runs: dict[Task, Measured], names: list[str], tools: list[str], se
             cells.append(with_interval(means))
         return cells
 
+    def is_strict(case: str, tool: str) -> bool:
+        own = [runs[case, tool, seed] for seed in seeds]
+        return statistics.mean(run.accepted / run.end.executions for run in own) < STRICT_SHARE
+
     def own_figures(case: str, tool: str) -> list[str]:
         own = [runs[case, tool, seed] for seed in seeds]
         figures = [(run.end.executions, run.accepted, len(run.branches), len(run.mutants)) for run in own]
@@ -182,7 +188,10 @@ def summarise(runs: dict[Task, Measured], names: list[str], tools: list[str], se
     table(heading, [own_figures(case, tool) for case in names for tool in tools], is_detail=True)
     for other in tools[1:]:
         table([f"{tools[0]} ÷ {other}", *columns], [row(case, other, [case]) for case in names], is_detail=True)
-    table([f"{tools[0]} ÷", *columns], [row(f"`{other}`", other, names) for other in tools[1:]])
+    rows = [row(f"`{other}`", other, names) for other in tools[1:]]
+    if len(tools) > 1 and (strict := [case for case in names if is_strict(case, tools[1])]):
+        rows.insert(1, row(f"The same, on the {len(strict)} strict parsers", tools[1], strict))
+    table([f"{tools[0]} ÷", *columns], rows)
 
 
 def main() -> None:

@@ -13,29 +13,23 @@ from artfuzz.engine.search.batch import Batch, Origin
 from artfuzz.engine.search.corpus import Corpus
 from artfuzz.engine.search.narrowing import LEAST_WIDTH, Families, Narrowing, family_size
 from artfuzz.engine.search.recent import RecentInputs
+from artfuzz.engine.search.steps import FROM_NOTHING, Stepper
 from artfuzz.engine.settings.settings import Part, Settings
 from artfuzz.errors import UsageError
+from artfuzz.execution.reports import Report
 from artfuzz.inputs.dictionary import Dictionary
-from artfuzz.inputs.source import CustomSource, Parent, Source, Step
+from artfuzz.inputs.source import CustomSource, Source, Step
 from artfuzz.inputs.space import Space
 from artfuzz.qgrams.selector import make_strategy
 from artfuzz.qgrams.strategies.batched import BatchedEntropy
 from artfuzz.qgrams.strategies.strategy import Shortest, Strategy, best_of_each
 from artfuzz.worker.loading.specs import load
-from artfuzz.worker.messages import Feature
+from artfuzz.worker.messages import ACCEPTED, Feature
 from artfuzz.worker.protocol.basics import Input, LoadError
 
-# How many edits lie between a candidate and its parent, and how often. Most get one, which is likeliest to leave a
-# valid input valid. A candidate with none is made from nothing, so that the search is never tied to its corpus.
-EDIT_CHANCES = {0: 0.12, 1: 0.48, 2: 0.25, 4: 0.15}
 # Where nothing is chosen, a large batch takes several inputs from each step, which halves what they cost to make.
 _STEPS_OF_A_LARGE_BATCH = 256
 _MOST_SIBLINGS = 8
-# A small corpus soon runs out of near neighbours. So while much of a batch has run already, each step gets more edits.
-_FRESH_SHARE_TO_GO_FURTHER = 0.6
-_FRESH_SHARE_TO_COME_BACK = 0.85
-_MOST_EXTRA_EDITS = 3
-_FROM_NOTHING = Step(Parent(""), edits=0)
 _LOADING = threading.Lock()  # A cluster's tasks are threads, which share a current directory.
 
 
@@ -65,11 +59,9 @@ class Chooser:
         self.strategy = settings.strategy or "entropy"
         self.mutates = space.mutates and settings.generator is None  # whether candidates are edits of parents
         self.chooses = self.strategy != "random"
-        self._rng = array_rng
-        self._corpus = corpus
-        self._empty = space.empty
+        self._stepper = Stepper(array_rng, corpus, space.empty)
+        self._walks = self.mutates and settings.uses(Part.FEEDBACK)
         self._recent = RecentInputs()
-        self._extra_edits = 0
 
         self._source: Source
         if settings.generator is None:
@@ -123,25 +115,24 @@ class Chooser:
         if not self.mutates:
             return batch
         fresh = self._recent.add(batch.inputs)
-        self._adapt_edits(len(fresh) / len(batch.inputs))
+        self._stepper.adapt(len(fresh) / len(batch.inputs))
         # A tiny input space may have nothing new left, and the run must still move on.
         return batch.only(fresh) if fresh else batch
 
-    def learn(self, inputs: Sequence[Input], were_accepted: Sequence[bool]) -> None:
-        """Take note of which inputs the target accepted, whichever stage made them."""
+    def learn(self, inputs: Sequence[Input], report: Report) -> None:
+        """Take note of which of these inputs the target accepted, whichever stage made them."""
+        were_accepted = report.were_accepted()
         self._source.learn(list(compress(inputs, were_accepted)))
         if self._narrowing:
             self._narrowing.note(inputs, were_accepted)
+        if self._walks:
+            # One with a wrong result is left out, since its children would mostly show the same again.
+            passed = [value for value, verdict in zip(inputs, report.verdicts, strict=True) if verdict == ACCEPTED]
+            self._stepper.walkers.note(passed, len(inputs))
 
     def sample(self, count: int) -> list[Input]:
         """Make candidates for a stage's own use. They are not counted as run."""
         return self._unchosen(count).inputs
-
-    def _adapt_edits(self, fresh_share: float) -> None:
-        if fresh_share < _FRESH_SHARE_TO_GO_FURTHER:
-            self._extra_edits = min(self._extra_edits + 1, _MOST_EXTRA_EDITS)
-        elif fresh_share > _FRESH_SHARE_TO_COME_BACK:
-            self._extra_edits = max(self._extra_edits - 1, 0)
 
     def _unchosen(self, size: int) -> Batch:
         siblings = min(max(1, size // _STEPS_OF_A_LARGE_BATCH), _MOST_SIBLINGS) if self.mutates else 1
@@ -164,18 +155,7 @@ class Chooser:
         return Batch(Origin.MADE, inputs, [steps[index // siblings] for index in chosen], width=width)
 
     def _steps(self, size: int) -> list[Step]:
-        """For each input of the batch: the parent of its candidates, and how many edits away they lie."""
-        if not self.mutates:
-            return [_FROM_NOTHING] * size
-        if len(self._corpus):
-            parents = self._corpus.pick(size)
-        elif self._empty is not None:
-            parents = [Parent(self._empty)] * size
-        else:
-            return [_FROM_NOTHING] * size
-        edits = self._rng.choice(list(EDIT_CHANCES), size, p=list(EDIT_CHANCES.values()))
-        edits[edits > 0] += self._extra_edits
-        return list(map(Step, parents, edits.tolist()))
+        return self._stepper.steps(size) if self.mutates else [FROM_NOTHING] * size
 
     def _choose(self, candidates: list[Input], width: int) -> list[int]:
         """The index of the best candidate in each group of `width`."""

@@ -179,7 +179,7 @@ class Search:
         """Learn from a batch that has been taken back. This takes a while, so the worker may have its next by now."""
         lesson = Lesson()
         if batch.origin is not Origin.PROBE:
-            self.chooser.learn(batch.inputs[: len(report.verdicts)], report.were_accepted())
+            self.chooser.learn(batch.inputs[: len(report.verdicts)], report)
             lesson = self._keep_what_is_new(batch, report)
         if batch.is_given:
             lesson.kept = self._take_given(batch, report)

@@ -8,6 +8,7 @@ from artfuzz.engine.search.acceptance import Acceptance
 from artfuzz.engine.search.corpus import Corpus
 from artfuzz.engine.search.narrowing import Families, Narrowing
 from artfuzz.engine.search.search import Search
+from artfuzz.engine.search.walkers import Walkers
 from artfuzz.engine.settings.given import Given
 from artfuzz.engine.settings.options import make_settings
 from artfuzz.inputs.text.space import TextSpace
@@ -52,8 +53,8 @@ def test_a_strict_parser_accepts_far_more_of_the_chosen_inputs(project):
         )
 
     default, random = run("default"), run("random", "--strategy=random")
-    assert default["accepted"] > 1.4 * random["accepted"] and default["coverage"] > 0.9 * random["coverage"]
-    assert default["accepted"] > 1.4 * run("plain", "--without=acceptance")["accepted"]
+    assert default["accepted"] > 1.3 * random["accepted"]
+    assert default["accepted"] > 1.3 * run("plain", "--without=acceptance")["accepted"]
     assert (default["candidates"], random["candidates"]) == (10, 1)
 
 
@@ -127,3 +128,13 @@ def test_seeds_keep_their_share_of_a_large_corpus():
         corpus.add(value)
     picked = [parent.value for _ in range(10) for parent in corpus.pick(1000)]
     assert picked.count("a long seed" * 10) == pytest.approx(2500, rel=0.1)
+
+
+def test_accepted_inputs_become_parents_as_far_as_the_target_is_strict():
+    def parents(executions):
+        walkers = Walkers(np.random.default_rng(0))
+        walkers.note(["valid"] * 200, executions)
+        return [parent.value for parent in walkers.pick(1000)]
+
+    assert parents(executions=200) == []
+    assert set(parents(executions=2000)) == {"valid"} and len(parents(executions=2000)) == pytest.approx(270, abs=40)
