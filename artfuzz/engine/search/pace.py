@@ -25,8 +25,14 @@ _MAX_CANDIDATES = 1 << 15
 # lost. On a spare core they need only be ready before it is done, with a margin for batches that end early.
 _SHARE_WHILE_WAITING = 0.15
 _SHARE_ON_A_SPARE_CORE = 0.5
+# Other runs may be using the core that seems spare. That shows if making a batch gets less of a processor than this.
+_UNCROWDED_SHARE = 0.85
 _ADAPTIVE_STRATEGIES = ("entropy", "rarity")  # The others are there to be compared, at the W that was asked for.
 _WIDEST_NARROWED = 400
+# The first executions report many new branches, and so look slower than they are. Until this much time has passed,
+# nothing is chosen, unless they are slower than that can explain.
+_SETTLING_SECONDS = 0.5
+_PLAINLY_SLOW_SECONDS = 0.005
 # A batch of fewer candidates shows the fixed cost of a batch rather than the cost of a candidate.
 _CANDIDATES_TO_MEASURE = 200
 
@@ -56,13 +62,14 @@ class Pace:
         elif self.adapts_width and chooser.narrows:
             self.widest = _WIDEST_NARROWED  # Without narrowing, the best of so many would be mere noise.
         self._narrowest = LEAST_WIDTH if chooser.narrows else 2  # of the widths that are worth having
-        self._selection_share = _SHARE_ON_A_SPARE_CORE / settings.jobs if self.makes_ahead else _SHARE_WHILE_WAITING
+        self._jobs = settings.jobs
         self._is_one_by_one = not space.mutates  # Each walk over pages depends on what the last one covered.
         self._has_generator = settings.generator is not None
 
         self.making_seconds = 0.0  # in all
         self.execution_seconds = 0.0  # of one input, like the next
         self._input_seconds = 0.0
+        self._processor_share = 1.0  # that making gets
         self._batch_seconds = math.inf  # what making a batch costs however small it is: the least that any has taken
         # These two are guesses until they are measured.
         self._candidate_seconds = 10e-6
@@ -70,7 +77,7 @@ class Pace:
 
     def next_shape(self, executions: int, elapsed: float) -> Shape:
         size = self._size(executions, elapsed)
-        width = self._width(size)
+        width = self._width(size, elapsed)
         most_candidates = min(_MAX_CANDIDATES, _MAX_CHARACTERS / self._length)
         return Shape(max(1, min(size, int(most_candidates / width))), width)
 
@@ -86,17 +93,22 @@ class Pace:
             limits.append(seconds / (self.execution_seconds + self._input_seconds))
         return max(1, int(min(limits)))
 
-    def _width(self, size: int) -> int:
+    def _width(self, size: int, elapsed: float) -> int:
         """The more it costs to run a batch, the more candidates it is worth making for it."""
         if not self.adapts_width:
             return self.widest
-        seconds = self._selection_share * size * self.execution_seconds - self._batch_seconds
+        if elapsed < _SETTLING_SECONDS and self.execution_seconds < _PLAINLY_SLOW_SECONDS:
+            return 1
+        has_spare_core = self.makes_ahead and self._processor_share > _UNCROWDED_SHARE
+        share = _SHARE_ON_A_SPARE_CORE / self._jobs if has_spare_core else _SHARE_WHILE_WAITING
+        seconds = share * size * self.execution_seconds - self._batch_seconds
         affordable = seconds / size / self._candidate_seconds
         return int(min(self.widest, affordable)) if affordable >= self._narrowest else 1
 
-    def made(self, inputs: int, characters: int, width: int, seconds: float) -> None:
+    def made(self, inputs: int, characters: int, width: int, seconds: float, processor_seconds: float) -> None:
         """Note what making a batch cost. `inputs` leaves out repeats, so those that run bear the cost of all."""
         self.making_seconds += seconds
+        self._processor_share = _blend(self._processor_share, processor_seconds / seconds)
         self._length = _blend(self._length, 1 + characters / inputs)
         self._input_seconds = _blend(self._input_seconds, seconds / inputs)
         candidates = inputs * width

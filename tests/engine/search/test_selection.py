@@ -66,12 +66,13 @@ def test_the_header_and_the_summary_give_w(project):
     assert "W" not in project.run("t.py:f", "--runs=100", "--strategy=random").stderr.splitlines()[0]
 
 
-def width_for(cost, **options):
+def width_for(cost, processor_share=1, **options):
     """The W that is reached where a batch costs 5 ms, a candidate 5 µs, and an execution `cost`."""
     steady = Search(make_settings("t:f", **options), TextSpace(), 1, Given(), []).pace
     for number in range(40):
         size, width = steady.next_shape(executions=20 * number**2, elapsed=number / 4)
-        steady.made(size, 20 * size, width, 0.005 + size * width * 5e-6)
+        seconds = 0.005 + size * width * 5e-6
+        steady.made(size, 20 * size, width, seconds, seconds * processor_share)
         steady.ran(size, size * cost)
     return width
 
@@ -83,6 +84,7 @@ def width_for(cost, **options):
         (1, 1e-3, {}, 10, 40),
         (2, 1e-3, {}, 60, 120),
         (2, 1e-3, {"jobs": 2}, 10, 40),
+        (2, 1e-3, {"processor_share": 0.6}, 10, 40),
         (1, 30e-3, {}, 200, 400),
         (1, 30e-3, {"tokens": "chars"}, 10, 10),
         (1, 30e-3, {"strategy": "random"}, 1, 1),

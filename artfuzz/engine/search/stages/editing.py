@@ -14,9 +14,10 @@ class Editing(Stage):
         self._pace = materials.pace
 
     def next_batch(self, spent: Spent) -> Batch:
-        began = time.monotonic()
+        began, processor_began = time.monotonic(), time.thread_time()
         size, width = self._pace.next_shape(spent.handed_out, spent.seconds)
         batch = self._chooser.batch(int(min(size, spent.runs_left)), width)
         characters = sum(map(len, batch.inputs))
-        self._pace.made(len(batch.inputs), characters, width, time.monotonic() - began)
+        seconds, processor_seconds = time.monotonic() - began, time.thread_time() - processor_began
+        self._pace.made(len(batch.inputs), characters, width, seconds, processor_seconds)
         return batch
