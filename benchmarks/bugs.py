@@ -120,6 +120,7 @@ def main() -> None:
     parser.add_argument("--quick", action="store_true")
     parser.add_argument("--ablate", action="store_true")
     parser.add_argument("--held-out", action="store_true")
+    parser.add_argument("--all", dest="cases", action="store_const", const=list(CASES), help="both kinds of case")
     parser.add_argument("--tools", type=lambda text: text.split(","), help="names, or flags for artfuzz")
     parser.add_argument("--cases", type=lambda text: text.split(","))
     parser.add_argument("--seeds", choices=["with", "without", "both"])
