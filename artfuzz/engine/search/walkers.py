@@ -16,7 +16,7 @@ _MOST = 64
 _SHARE = 0.3  # of the parents, if the target rejects all else; none if it rejects nothing
 # Working out a parent's structure costs as much as a few dozen candidates, so only one in so many executions joins.
 _EXECUTIONS_PER_NEWCOMER = 64
-_MOST_NEWCOMERS = 16  # from one report
+_MOST_NEWCOMERS = 16  # between two batches
 _RIVALS = 3  # The shortest of so many joins, since edits lengthen inputs more often than they shorten them.
 
 

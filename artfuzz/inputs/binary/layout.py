@@ -1,5 +1,6 @@
 """Change a part of some bytes, and bring their sizes, offsets and checksums into line."""
 
+import os
 import random
 from functools import lru_cache
 from typing import NamedTuple
@@ -77,7 +78,6 @@ def _compute_again(checksum: Checksum, edited: bytearray, splice: Splice) -> Non
 
 def splice_between(before: bytes, after: bytes) -> Splice:
     """The smallest one splice that turns the first into the second."""
-    shortest = min(len(before), len(after))
-    front = next((index for index in range(shortest) if before[index] != after[index]), shortest)
-    back = next((index for index in range(shortest - front) if before[~index] != after[~index]), shortest - front)
+    front = len(os.path.commonprefix([before, after]))
+    back = len(os.path.commonprefix([before[front:][::-1], after[front:][::-1]]))
     return Splice(front, len(before) - back, after[front : len(after) - back])

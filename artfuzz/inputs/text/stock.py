@@ -8,6 +8,7 @@ import string
 from enum import Enum
 
 from artfuzz.inputs.dictionary import Dictionary
+from artfuzz.inputs.picking import below
 
 MARKS = [*string.punctuation, " ", " ", "\n"]
 PAIRS = ["()", "[]", "{}", "<>", '""', "''", "``", "**", "__", "  ", "\n\n"]
@@ -74,5 +75,5 @@ class Stock:
         if roll < 0.6 and self._dictionary.numbers:
             return str(rng.choice(self._dictionary.numbers) + rng.choice((-1, 0, 0, 1)))
         sign = "-" if rng.random() < 0.2 else ""
-        magnitude = rng.choice(_EDGES) if roll < 0.75 else rng.getrandbits(1 + int(rng.random() * _MOST_BITS))
+        magnitude = rng.choice(_EDGES) if roll < 0.75 else rng.getrandbits(1 + below(_MOST_BITS, rng))
         return f"{sign}{magnitude}"

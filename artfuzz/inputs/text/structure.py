@@ -6,7 +6,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from artfuzz.inputs.picking import pick
+from artfuzz.inputs.picking import below, pick
 from artfuzz.inputs.text.pieces import (
     LITERAL,
     Around,
@@ -54,7 +54,7 @@ def _phrases(text: str) -> list[tuple[str, str, str]]:
 
 def _continuation(around: Around, rng: random.Random) -> str:
     for text in (around.other, around.own):
-        position = text.find(around.span, int(rng.random() * len(text)))
+        position = text.find(around.span, below(len(text), rng))
         if position < 0:
             position = text.find(around.span)
         if position >= 0:
@@ -72,7 +72,7 @@ def splice(around: Around, rng: random.Random) -> str:
 def graft(around: Around, rng: random.Random) -> str:
     """The token with the start of such a splice."""
     tokens = _TOKEN.findall(_continuation(around, rng)[:_GRAFT_CHARACTERS])
-    return around.span + "".join(tokens[: 1 + int(rng.random() * _GRAFT_TOKENS)])
+    return around.span + "".join(tokens[: 1 + below(_GRAFT_TOKENS, rng)])
 
 
 def phrase_for(name: str, own_text: str, other_text: str, rng: random.Random) -> str:
@@ -94,7 +94,7 @@ def groups(around: Around, rng: random.Random) -> str:
     tokens = _tokens(around.own)
     bracketed = []
     for _ in range(3):
-        start = int(rng.random() * len(tokens))
+        start = below(len(tokens), rng)
         inside = tokens[start : start + pick((0, 1, 1, 2), rng)]
         bracketed.append(opener + "".join(inside) + closer)
     word = around.literal if rng.random() < 0.7 else ""

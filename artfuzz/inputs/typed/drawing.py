@@ -6,6 +6,7 @@ import sys
 from typing import TypeVar
 
 from artfuzz.inputs.dictionary import Dictionary
+from artfuzz.inputs.picking import pick
 from artfuzz.inputs.text.stock import Shelf, Stock
 from artfuzz.inputs.typed.stored import storable
 from artfuzz.worker.protocol.shapes import Json, NumberShape
@@ -76,7 +77,7 @@ class Values:
 
     def refill(self) -> None:
         """Give the next value a new budget of items."""
-        self.room = _ROOM[int(self.rng.random() * len(_ROOM))]
+        self.room = pick(_ROOM, self.rng)
 
     def is_cramped(self, depth: int) -> bool:
         """Say whether what is drawn at this depth has to be as small as its type allows."""
